@@ -1,0 +1,50 @@
+// Builds dist/: the compiled TypeScript, the WebAssembly kernels and the workflow bundle. Up-to-date parts are kept.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const node = (...args) => execFileSync(process.execPath, args, { stdio: ['ignore', 2, 2] });
+
+function filesUnder(path) {
+  if (!existsSync(path)) return [];
+  if (statSync(path).isFile()) return [path];
+  return readdirSync(path).flatMap((name) => filesUnder(join(path, name)));
+}
+
+async function part(name, sources, build) {
+  const hash = createHash('sha256');
+  for (const file of [...sources, 'scripts/build.mjs'].flatMap(filesUnder))
+    hash.update(file).update(readFileSync(file));
+  const [stamp, digest] = [`dist/.${name}.stamp`, hash.digest('hex')];
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) return;
+  rmSync(stamp, { force: true });
+  await build();
+  writeFileSync(stamp, digest);
+}
+
+mkdirSync('dist/wasm', { recursive: true });
+
+await part('wasm', ['assembly'], () => {
+  for (const file of filesUnder('assembly').filter((file) => file === join('assembly', basename(file)))) {
+    const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
+    node('node_modules/assemblyscript/bin/asc.js', file, '-o', `dist/wasm/${basename(file, '.ts')}.wasm`, ...flags);
+  }
+});
+
+await part('typescript', ['src', 'workflows', 'activities', 'tsconfig.json'], () => {
+  for (const folder of ['src', 'workflows', 'activities']) rmSync(`dist/${folder}`, { recursive: true, force: true });
+  node('node_modules/typescript/bin/tsc');
+  if (existsSync('dist/src/cli/main.js')) chmodSync('dist/src/cli/main.js', 0o755);
+});
+
+await part('workflows', ['workflows', 'package-lock.json'], async () => {
+  if (!existsSync('dist/workflows/index.js')) return;
+  const { bundleWorkflowCode, DefaultLogger } = await import('@temporalio/worker');
+  const logger = new DefaultLogger('WARN');
+  const { code } = await bundleWorkflowCode({ workflowsPath: resolve('dist/workflows/index.js'), logger });
+  writeFileSync('dist/workflow-bundle.js', code);
+});

@@ -1,0 +1,84 @@
+import { join } from 'node:path';
+import { type DuckDBConnection, DuckDBInstance, type JS } from '@duckdb/node-api';
+import type { Column } from '../columns';
+import { AtlasError } from '../errors';
+
+export interface DatabaseOptions {
+  /** A local folder to spill into. */
+  scratch: string;
+  /** Default 1, which also keeps rows in order and sums repeatable. */
+  threads?: number;
+}
+
+/** A query failed. The message is safe to show; `detail` is DuckDB's own text, which may quote the data. */
+export class QueryError extends AtlasError {
+  /** DuckDB's class of error: "Conversion", "Binder", "IO", "Invalid Input", … */
+  readonly category: string;
+  readonly #detail: string;
+
+  constructor(detail: string) {
+    const category = /^(?:Failed to [a-z ]+: )?([A-Za-z ]{1,30}) Error:/.exec(detail)?.[1] ?? 'Unknown';
+    const full = category === 'IO' ? /"([^"]*)".*No space left on device/.exec(detail) : null;
+    const advice =
+      category === 'Out of Memory' ? ' Raise ATLAS_MEMORY, or use smaller partitions or more buckets.' : '';
+    super(
+      full ? 'io_error' : 'query_failed',
+      full ? `Cannot write ${full[1]}: the disk is full.` : `A query failed (${category} Error).${advice}`,
+      { retryable: category === 'IO' || category === 'Out of Memory' },
+    );
+    this.category = category;
+    this.#detail = detail;
+  }
+
+  get detail(): string {
+    return this.#detail;
+  }
+}
+
+/** A private in-memory DuckDB that loads no extension and keeps time in UTC. */
+export class Database {
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    readonly connection: DuckDBConnection,
+  ) {}
+
+  static async open({ scratch, threads = 1 }: DatabaseOptions): Promise<Database> {
+    const instance = await DuckDBInstance.create(':memory:', {
+      threads: String(threads),
+      memory_limit: process.env.ATLAS_MEMORY || '600MB',
+      temp_directory: join(scratch, 'spill'),
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      enable_external_file_cache: 'false',
+    });
+    const database = new Database(instance, await instance.connect());
+    await database.run("SET TimeZone = 'UTC'");
+    return database;
+  }
+
+  /** Runs statements, and returns how many rows the last one inserted or copied. */
+  async run(sql: string): Promise<number> {
+    return (await guarded(this.connection.run(sql))).rowsChanged;
+  }
+
+  /** A small result as objects. 64-bit integers arrive as `bigint`. */
+  async rows<Row = Record<string, JS>>(sql: string): Promise<Row[]> {
+    return (await guarded(this.connection.runAndReadAll(sql))).getRowObjectsJS() as Row[];
+  }
+
+  async describe(query: string): Promise<Column[]> {
+    const rows = await this.rows<{ column_name: string; column_type: string }>(`DESCRIBE ${query}`);
+    return rows.map((row) => ({ name: row.column_name, type: row.column_type }));
+  }
+
+  close(): void {
+    this.connection.closeSync();
+    this.instance.closeSync();
+  }
+}
+
+function guarded<T>(query: Promise<T>): Promise<T> {
+  return query.catch((error: Error) => {
+    throw new QueryError(error.message);
+  });
+}

@@ -1,0 +1,63 @@
+export const MANIFEST_VERSION = 1;
+
+/** `read = written + filtered + rejected`. */
+export interface RowCounts {
+  read: number;
+  written: number;
+  filtered: number;
+  rejected: number;
+}
+
+export interface CheckResult {
+  name: string;
+  status: 'passed' | 'warned' | 'failed';
+  failed_rows: number;
+}
+
+/** The account of a run: `_atlas/manifest.json`, the workflow's result, and what `--json` prints. */
+export interface Manifest {
+  format_version: typeof MANIFEST_VERSION;
+  name: string;
+  status: 'succeeded' | 'failed' | 'cancelled' | 'skipped';
+  engine: 'temporal' | 'inline';
+  workflow_id: string | null;
+  /** Names this run among all others, retries of its workflow included. */
+  run_id: string;
+  /** A hash of the spec and the input's version. */
+  fingerprint: string | null;
+  started_at: string;
+  seconds: number;
+  partitions: number;
+  partitions_reused: number;
+  rows: RowCounts;
+  outputs: { path: string; rows: number }[];
+  findings: Record<string, number>;
+  checks: CheckResult[];
+  stages: { name: string; tasks: number; seconds: number }[];
+  warnings: string[];
+  error?: { code: string; message: string };
+  /** Where a failed run's finished partitions and `validation.json` are kept. */
+  work_folder?: string;
+}
+
+export type RunIdentity = Pick<Manifest, 'engine' | 'workflow_id' | 'run_id' | 'started_at'>;
+
+/** The manifest of a run that did no work. */
+export function emptyManifest(name: string, status: Manifest['status'], identity: RunIdentity): Manifest {
+  return {
+    format_version: MANIFEST_VERSION,
+    name,
+    status,
+    ...identity,
+    fingerprint: null,
+    seconds: 0,
+    partitions: 0,
+    partitions_reused: 0,
+    rows: { read: 0, written: 0, filtered: 0, rejected: 0 },
+    outputs: [],
+    findings: {},
+    checks: [],
+    stages: [],
+    warnings: [],
+  };
+}

@@ -1,0 +1,67 @@
+import { type Column, INTERNAL_PREFIX } from '../columns';
+import type { Workspace } from '../duckdb/workspace';
+
+export interface InputContext extends Workspace {
+  /** The partition size to aim for when the spec gives none. */
+  defaultPartitionSize(totalBytes: number): number;
+  /** A folder that every worker can read, for pieces of files that cannot be split where they lie; null in a dry run. */
+  work: string | null;
+  warn(message: string): void;
+}
+
+/** One task's share of the input, as plain JSON. */
+export interface InputPartition {
+  /** Equal for equal content read in the same way, and for nothing else. A rerun reuses work under this key. */
+  key: string;
+  /** For people: the file's name, and how many more there are. */
+  label: string;
+  bytes: number;
+}
+
+/** Plain JSON. */
+export interface InputPlan<Partition extends InputPartition = InputPartition> {
+  /** After `input.columns`, named as in the files, with folder columns last. No two names differ only in case. */
+  columns: Column[];
+  /** In input order; at least one, though it may be empty. */
+  partitions: Partition[];
+  /** Changes when any file is added, removed or changed. */
+  version: string;
+  /** The files, folders and tables that are read, which an output must not overlap. */
+  roots: string[];
+  /** Exact where the format tells, else a guess. */
+  estimatedRows: number;
+}
+
+/** A row that could not be read or that a check refused. It holds no value. */
+export interface Rejection {
+  file: string;
+  /** Text formats count lines and others count rows, both from 1. */
+  line?: number;
+  row?: number;
+  /** A stable snake_case code. */
+  reason: string;
+  column?: string;
+}
+
+/** With `located`, a reader adds these: the file (VARCHAR), and the line and the row (BIGINT), one of them null. */
+export const LOCATION_COLUMNS: Column[] = [
+  { name: `${INTERNAL_PREFIX}file`, type: 'VARCHAR' },
+  { name: `${INTERNAL_PREFIX}line`, type: 'BIGINT' },
+  { name: `${INTERNAL_PREFIX}place`, type: 'BIGINT' },
+];
+
+export interface ReadRequest {
+  /** Some of the plan's columns, maybe none. Others are not decoded. */
+  columns: Column[];
+  located: boolean;
+}
+
+export interface PartitionRows {
+  /** A SELECT that gives the readable rows in input order, with the requested names and types. It may be run twice. */
+  query: string;
+  /** How many rows `query` gives. */
+  rows: number;
+  rejected: Rejection[];
+  /** Called when a query over `query` has failed. Throws a `DataError` that names the file, if one is at fault. */
+  diagnose(): Promise<void>;
+}

@@ -1,0 +1,22 @@
+import { z } from 'zod';
+
+export const outputOptions = z.strictObject({
+  path: z
+    .string()
+    .min(1)
+    .optional()
+    .describe('A folder, local or s3://; {COLUMN} gives each value a folder of its own'),
+  format: z.enum(['parquet', 'json', 'csv', 'text', 'delta']).default('parquet').describe('How to write the rows'),
+  columns: z.array(z.string()).min(1).optional().describe('The columns to write; default all'),
+  exclude: z.array(z.string()).optional().describe('Columns to leave out'),
+  where: z.string().min(1).optional().describe('Writes only the rows for which this expression is true'),
+  partition_by: z.array(z.string()).default([]).describe('Columns that become key=value folders'),
+  mode: z
+    .enum(['overwrite', 'append', 'overwrite_partitions', 'error'])
+    .default('overwrite')
+    .describe('What to do about an earlier output'),
+  allow_raw: z.array(z.string()).default([]).describe('Sanitized columns whose raw text may be written all the same'),
+  escape_formulas: z.boolean().default(true).describe("In CSV, puts ' before text that a spreadsheet would run"),
+});
+
+export type OutputOptions = z.output<typeof outputOptions>;

@@ -1,0 +1,2 @@
+/** The steps that work on text, by their names in a spec. */
+export const textSteps = {};
