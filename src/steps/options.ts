@@ -17,3 +17,15 @@ export function renames<Name extends string>(names: readonly Name[]) {
     .optional()
     .describe('New names for some of the columns written');
 }
+
+/** DuckDB SQL. YAML reads `1` and `true` as other things than text, but they are expressions too. */
+export const expression = z.union([z.string().min(1), z.union([z.number(), z.boolean()]).transform(String)]);
+
+/** New columns by name. */
+export const features = z
+  .record(columnName, expression)
+  .refine((named) => Object.keys(named).length > 0, 'expected at least one NAME: expression');
+
+export const groupKeys = columnList
+  .default([])
+  .describe("The columns that form a group, after the spec's grouping_columns");

@@ -1,0 +1,19 @@
+import { SpecError } from '../errors';
+import { outputsOf, type Spec } from './spec-schema';
+
+/** The spec with `{date}` filled in, in the paths of its input and outputs. */
+export function withDate(spec: Spec, date: string | undefined): Spec {
+  function fill(path: string): string {
+    if (!path.includes('{date}')) return path;
+    if (!date) throw new SpecError('missing_date', `${path} holds {date}. Give --date, such as --date 2026-03-01.`);
+    if (/[/\\]|^\.\.?$/.test(date)) throw new SpecError('invalid_option', 'A date cannot hold a slash or be dots.');
+    return path.replaceAll('{date}', () => date);
+  }
+  const { path } = spec.input;
+  const outputs = outputsOf(spec).map((output) => ({ ...output, path: output.path && fill(output.path) }));
+  return {
+    ...spec,
+    input: { ...spec.input, path: Array.isArray(path) ? path.map(fill) : path && fill(path) },
+    ...(spec.outputs ? { outputs } : { output: outputs[0] }),
+  };
+}

@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { inputOptions } from '../formats/input-options';
+import { outputOptions } from '../formats/output-options';
+import { columnList, expression } from '../steps/options';
+
+const DURATION = /^(\d+(?:\.\d+)?) ?(ms|s|m|h)$/;
+const SECONDS: Record<string, number> = { ms: 0.001, s: 1, m: 60, h: 3600 };
+
+const seconds = z
+  .union([
+    z.number(),
+    z
+      .string()
+      .regex(DURATION, 'expected seconds, or a time such as 30s, 10m or 2h')
+      .transform((text) => Number.parseFloat(text) * SECONDS[DURATION.exec(text)?.[2] ?? 's']),
+  ])
+  .refine((time) => time > 0, 'expected a time above 0');
+
+const CHECK_KINDS = ['expect', 'unique', 'min_rows', 'no_pii'] as const;
+const someColumns = columnList.refine((names) => names.length > 0, 'expected at least one column');
+
+export const checkOptions = z
+  .strictObject({
+    name: z.string().min(1).optional().describe('Its name in the manifest'),
+    expect: expression.optional().describe('An expression that each row must make true; null fails'),
+    unique: someColumns.optional().describe('No two rows may agree in all of these columns'),
+    min_rows: z.int().nonnegative().optional().describe('The least number of rows'),
+    no_pii: someColumns.optional().describe('These columns must hold no personal data'),
+    on_fail: z.enum(['fail', 'warn', 'reject']).default('fail').describe('Fails the run, warns, or rejects the rows'),
+    max_share: z.number().min(0).max(1).optional().describe('The share of rows that may fail'),
+  })
+  .refine(
+    (check) => CHECK_KINDS.filter((kind) => check[kind] !== undefined).length === 1,
+    `expected exactly one of ${CHECK_KINDS.join(', ')}`,
+  )
+  .refine((check) => check.on_fail !== 'reject' || check.expect !== undefined || check.no_pii !== undefined, {
+    error: 'only expect and no_pii can reject rows',
+    path: ['on_fail'],
+  });
+
+/** All of a spec but the options of its steps, which depend on the plugins. */
+export const specSchema = z
+  .strictObject({
+    $schema: z.string().optional().describe('For editors'),
+    format_version: z.literal(1).optional().describe('The version of this format'),
+    name: z.string().min(1).max(200).default('job').describe('Names the workflow, the log file and the report'),
+    input: inputOptions.prefault({}).describe('What to read'),
+    grouping_columns: columnList.default([]).describe('Put before `by` in every group, window, impute and outliers'),
+    steps: z.array(z.unknown()).default([]).describe('What to do to the rows, in order'),
+    checks: z.array(checkOptions).default([]).describe('What must hold after the last step'),
+    output: outputOptions.optional().describe('What to write'),
+    outputs: z.array(outputOptions).min(1).optional().describe('Several outputs from one computation'),
+    buckets: z
+      .int()
+      .positive()
+      .optional()
+      .describe('Shuffle buckets for keyed steps; default by the size of the input'),
+    work_dir: z.string().min(1).optional().describe('Where workers keep their files; default beside the output'),
+    retry: z
+      .strictObject({
+        attempts: z.int().min(1).max(100).default(4).describe('Tries for each task'),
+        backoff: seconds.default(1).describe('The wait before the second try; it doubles each time'),
+      })
+      .prefault({})
+      .describe('How failed tasks are tried again'),
+    timeouts: z
+      .strictObject({
+        task: seconds.default(6 * 3600).describe('For one try at one task'),
+        heartbeat: seconds.default(15).describe('How long a worker may be silent before its tasks go to another'),
+      })
+      .prefault({})
+      .describe('When a try counts as lost'),
+    priority: z.int().min(1).max(5).default(3).describe('Among runs on one task queue: 1 goes first, 5 last'),
+    concurrency: z.int().min(1).max(500).default(64).describe('Tasks in flight at once, over all workers'),
+  })
+  .refine((spec) => !(spec.output && spec.outputs), { error: 'give output or outputs, not both', path: ['outputs'] });
+
+/** One step: its name, and under it its options. */
+export type StepEntry = Record<string, unknown>;
+
+export type Spec = Omit<z.output<typeof specSchema>, 'steps'> & { steps: StepEntry[] };
+export type CheckOptions = z.output<typeof checkOptions>;
+
+export const outputsOf = (spec: Spec) => spec.outputs ?? [spec.output ?? outputOptions.parse({})];
+
+/** Where output `index` stands in the spec. */
+export const outputPlace = (spec: Spec, index: number) => (spec.outputs ? ['outputs', index] : ['output']);
