@@ -1,0 +1,65 @@
+import type { Column } from '../../columns';
+import { identifier, literal } from '../../duckdb/sql';
+import { parseType, typeSql } from '../../duckdb/type-tree';
+import { type ColumnStatistics, deltaStats } from '../delta/delta-stats';
+import { holdsVector, sparkCompatible, toSparkSchema } from '../spark-types';
+import type { FileRequest, FileWriter } from './file-writer';
+
+const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
+
+const OPTIONS = [
+  'FORMAT parquet',
+  'COMPRESSION snappy',
+  'PRESERVE_ORDER true',
+  // A row group is held in memory until it is full.
+  "ROW_GROUP_SIZE_BYTES '32MB'",
+  // With Parquet's usual limit, free text gives up on a dictionary early instead of being hashed and copied whole.
+  'STRING_DICTIONARY_PAGE_SIZE_LIMIT 1048576',
+  'WRITE_BLOOM_FILTER false',
+  'USE_TMP_FILE false',
+  'RETURN_STATS true',
+];
+
+interface Written {
+  count: bigint;
+  column_statistics: ColumnStatistics;
+}
+
+function selectAs({ name, type }: Column, stored: (scalar: string) => string): string {
+  const [tree, column] = [parseType(type), identifier(name)];
+  const wanted = typeSql(tree, stored);
+  return wanted === typeSql(tree) ? column : `${column}::${wanted} AS ${column}`;
+}
+
+async function copy(request: FileRequest, stored: (scalar: string) => string, more: string[] = []): Promise<Written> {
+  const { columns, query, path, db } = request;
+  const select = `SELECT ${columns.map((column) => selectAs(column, stored)).join(', ')} FROM (${query})`;
+  // DuckDB limits row groups by bytes only with this setting off; PRESERVE_ORDER keeps the order all the same.
+  await db.run('SET preserve_insertion_order = false');
+  try {
+    return (await db.rows<Written>(`COPY (${select}) TO ${literal(path)} (${[...OPTIONS, ...more].join(', ')})`))[0];
+  } finally {
+    await db.run('SET preserve_insertion_order = true');
+  }
+}
+
+/** DuckDB would round 128-bit integers, such as sums, to doubles. */
+const exactly = (scalar: string) => (scalar.endsWith('HUGEINT') ? 'DECIMAL(38,0)' : scalar);
+
+export const parquetWriter: FileWriter = {
+  extension: '.parquet',
+  async write(request) {
+    const schema = literal(JSON.stringify(toSparkSchema(request.columns, 'udt')));
+    const footer = request.columns.some(holdsVector) ? [`KV_METADATA {${literal(SPARK_SCHEMA_KEY)}: ${schema}}`] : [];
+    return { rows: Number((await copy(request, exactly, footer)).count) };
+  },
+};
+
+export const deltaWriter: FileWriter = {
+  extension: '.parquet',
+  async write(request) {
+    const written = await copy(request, (scalar) => sparkCompatible(scalar) ?? scalar);
+    const rows = Number(written.count);
+    return { rows, stats: deltaStats(request.columns, rows, written.column_statistics) };
+  },
+};
