@@ -1,0 +1,44 @@
+import type { Activities } from '../src/engine/protocol';
+import { toFailure } from '../src/errors';
+import { type Argument, activitiesFrom, type Method } from '../workflows/call-policy';
+import type { LaunchActivities } from '../workflows/launch-pipeline';
+import { endIfOrphaned } from './orphans';
+import { ApplicationFailure, Context } from './temporal-sdk';
+
+/** Does one attempt at a call, away from the worker's thread, and stops when the signal fires. */
+export type Compute = (method: Method, argument: Argument, signal: AbortSignal) => Promise<unknown>;
+
+const HEARTBEAT_MS = 2000;
+
+/** Only what `toFailure` lets through is stored in history: no stack, no cause, no other library's words. */
+function applicationFailure(error: unknown): Error {
+  const failure = toFailure(error);
+  const { message, name: type, retryable } = failure;
+  const wrapped = ApplicationFailure.create({ message, type, nonRetryable: !retryable, details: [failure] });
+  return Object.assign(wrapped, { stack: '' });
+}
+
+/** Adds heartbeats, cancellation and Temporal's failures to `compute`. */
+export function createActivities(compute: Compute): Activities & LaunchActivities {
+  return {
+    ...activitiesFrom(async (method, argument) => {
+      const context = Context.current();
+      const every = Math.min(HEARTBEAT_MS, (context.info.heartbeatTimeoutMs ?? Infinity) / 4);
+      const heartbeat = setInterval(() => context.heartbeat(), every);
+      try {
+        return await compute(method, argument, context.cancellationSignal);
+      } catch (error) {
+        throw context.cancellationSignal.aborted ? context.cancellationSignal.reason : applicationFailure(error);
+      } finally {
+        clearInterval(heartbeat);
+      }
+    }),
+
+    async endIfOrphaned(workflowId) {
+      await endIfOrphaned(Context.current().client, workflowId);
+    },
+
+    // Swedish dates are written as in ISO 8601.
+    dayOf: async (moment, timeZone) => new Date(moment).toLocaleDateString('sv-SE', { timeZone }),
+  };
+}

@@ -1,0 +1,28 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { packageFile } from '../package-root';
+import { addRun } from './commands/run';
+import { examples } from './options';
+
+/** The command line. A command's file only declares it: its action loads what it needs, so that start-up stays short. */
+export function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
+  const program = new Command('atlas')
+    .description('Turns ETL output into validated, sanitized features, on Temporal.')
+    .version(version, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .helpCommand('help [command]', "print a command's help")
+    .enablePositionalOptions()
+    .exitOverride()
+    .addHelpText(
+      'after',
+      `${examples(
+        'atlas run basic --input notes.jsonl --output features',
+        'atlas trigger job.yaml --date 2026-03-01',
+        'atlas serve',
+      )}\n\nExit status: 0 committed; 1 failed, with nothing committed; 2 a wrong call, spec or input schema.`,
+    );
+  program.commandsGroup('Run a job:');
+  addRun(program);
+  return program;
+}

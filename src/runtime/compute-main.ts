@@ -1,0 +1,38 @@
+// The entry point of a compute process: it answers its parent's calls on the engine, one at a time.
+import type { Argument, Method } from '../../workflows/call-policy';
+import type { Activities, EngineOptions } from '../engine/protocol';
+import { type Failure, toFailure } from '../errors';
+
+export interface ComputeCall {
+  method: Method;
+  argument: Argument;
+}
+
+/** `fatal` says that the process is in an unknown state, and must not be used again. */
+export type ComputeReply = { result?: unknown; failure?: Failure; fatal?: boolean };
+
+const reply = (message: ComputeReply) => process.send?.(message);
+
+function fail(error: unknown, fatal: boolean): void {
+  if (process.env.ATLAS_DEBUG) console.error(error);
+  reply({ failure: toFailure(error), fatal });
+}
+
+// A terminal and a service manager signal the whole group, but the parent decides when a task stops.
+process.on('SIGINT', () => {});
+process.on('SIGTERM', () => {});
+// An ordinary exit would wait for DuckDB's threads.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+process.on('uncaughtException', (error) => fail(error, true));
+
+const options: EngineOptions = JSON.parse(process.argv[2]);
+const engine: Promise<Activities> = import('../engine/create-engine').then((module) => module.createEngine(options));
+engine.catch(() => {});
+
+process.on('message', async ({ method, argument }: ComputeCall) => {
+  try {
+    reply({ result: await (await engine)[method](argument as never) });
+  } catch (error) {
+    fail(error, false);
+  }
+});

@@ -1,0 +1,78 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { processState } from '../../activities/private-queue';
+import { describeCall } from '../../workflows/call-policy';
+import type { EngineOptions } from '../engine/protocol';
+import { AtlasError, fromFailure } from '../errors';
+import type { ComputeCall, ComputeReply } from './compute-main';
+import { tether } from './tether';
+
+/** A process found stopped this many times in a row, a second apart, is given up. */
+const STOPPED_CHECKS = 10;
+
+/** A child process that runs the engine, with a temporary folder of its own that goes when it does. */
+export class ComputeProcess {
+  /** False once it has died or been told to. */
+  usable = true;
+  readonly #child: ChildProcess;
+  readonly #ended: Promise<string>;
+  #settle: ((outcome: ComputeReply | string) => void) | undefined;
+
+  constructor(entry: string, options: EngineOptions) {
+    const scratch = mkdtempSync(join(tmpdir(), 'atlas-compute-'));
+    // What a crashing library prints may quote the data.
+    const output = process.env.ATLAS_DEBUG ? 2 : 'ignore';
+    this.#child = fork(entry, [JSON.stringify(options)], {
+      execArgv: [],
+      env: { ...process.env, TMPDIR: scratch, TEMP: scratch, TMP: scratch },
+      stdio: ['ignore', output, output, 'ipc'],
+    });
+    tether(this.#child, scratch);
+    this.#child.on('message', (reply: ComputeReply) => {
+      if (reply.fatal) this.kill();
+      this.#settle?.(reply);
+    });
+    this.#ended = new Promise((resolve) => {
+      this.#child.on('exit', (status, signal) => resolve(signal ?? `status ${status}`));
+      this.#child.on('error', (error: NodeJS.ErrnoException) => this.#child.pid ?? resolve(`${error.code}`));
+    });
+    this.#ended.then((how) => {
+      this.usable = false;
+      this.#settle?.(how);
+    });
+  }
+
+  /** One call at a time. The signal kills the process, so when this settles the call has stopped for good. */
+  async run(call: ComputeCall, signal: AbortSignal): Promise<unknown> {
+    const kill = () => this.kill();
+    let stopped = 0;
+    const watch = setInterval(() => {
+      stopped = processState(this.#child.pid ?? 0) === 'T' ? stopped + 1 : 0;
+      if (stopped >= STOPPED_CHECKS) kill();
+    }, 1000);
+    signal.addEventListener('abort', kill);
+    const outcome = await new Promise<ComputeReply | string>((resolve) => {
+      this.#settle = resolve;
+      this.#child.send(call, (error) => error && kill());
+    });
+    this.#settle = undefined;
+    clearInterval(watch);
+    signal.removeEventListener('abort', kill);
+
+    if (typeof outcome === 'object') {
+      if (outcome.failure) throw fromFailure(outcome.failure);
+      return outcome.result;
+    }
+    signal.throwIfAborted();
+    const mend = 'If memory ran out, lower --workers or "input.partition_size".';
+    const message = `${describeCall(call.method, call.argument)} lost its compute process (${outcome}). ${mend}`;
+    throw new AtlasError('process_died', message, { retryable: true });
+  }
+
+  kill(): void {
+    this.usable = false;
+    this.#child.kill('SIGKILL');
+  }
+}

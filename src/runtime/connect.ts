@@ -1,0 +1,126 @@
+import type { Client } from '@temporalio/client';
+import type { NativeConnection, NativeConnectionOptions } from '@temporalio/worker';
+import * as sdk from '../../activities/temporal-sdk';
+import { AtlasError, SpecError } from '../errors';
+import type { Level, Log } from './log';
+import type { Server } from './server/find-server';
+
+const CONNECT_MS = 15_000;
+
+export interface Connected {
+  address: string;
+  /** The embedded server's web UI. */
+  ui: string | undefined;
+  connection: NativeConnection;
+  client: Client;
+}
+
+export interface ConnectOptions {
+  log: Log;
+  /** The level at which the SDK's own warnings are logged. */
+  sdkLevel?: Level;
+  /** `host:port` for Prometheus to scrape. It holds for the process, so only the first connection can set it. */
+  metrics?: string;
+}
+
+let installed = false;
+
+function installRuntime({ log, sdkLevel = 'INFO', metrics }: ConnectOptions): void {
+  if (installed) return;
+  installed = true;
+  sdk.Runtime.install({
+    shutdownSignals: [],
+    logger: new sdk.DefaultLogger('WARN', ({ message, meta }) => {
+      // Atlas reports these itself, with their cause.
+      if (message === 'Activity failed' || message === 'Workflow failed') return;
+      log(sdkLevel, `Temporal: ${message}`);
+      if (process.env.ATLAS_DEBUG) console.error(meta);
+    }),
+    telemetryOptions: {
+      logging: { filter: { core: 'WARN', other: 'ERROR' }, forward: {} },
+      metrics: metrics ? { prometheus: { bindAddress: metrics, useSecondsForDurations: true } } : undefined,
+    },
+  });
+}
+
+/** The SDK's own variables and profiles, less two of its traps. */
+export function configuredServer(): { connectionOptions: NativeConnectionOptions; namespace?: string } {
+  // An empty TEMPORAL_API_KEY, as Compose passes on, would count as a key and turn TLS on.
+  const env = Object.fromEntries(Object.entries(process.env).filter(([, value]) => value)) as Record<string, string>;
+  if (env.TEMPORAL_TLS) env.TEMPORAL_TLS = env.TEMPORAL_TLS.toLowerCase();
+  const has = (part: string) => ['PATH', 'DATA'].some((form) => env[`TEMPORAL_TLS_CLIENT_${part}_${form}`]);
+  const disableFile = !env.TEMPORAL_PROFILE && !env.TEMPORAL_CONFIG_FILE;
+  try {
+    if (disableFile && has('CERT') !== has('KEY')) {
+      throw new Error('mTLS needs both TEMPORAL_TLS_CLIENT_CERT_PATH and TEMPORAL_TLS_CLIENT_KEY_PATH');
+    }
+    return sdk.loadClientConnectConfig({ overrideEnvVars: env, disableFile }) as ReturnType<typeof configuredServer>;
+  } catch (error) {
+    // The lines after the first may quote a file that holds a key.
+    const [reason] = (error as Error).message.split('\n');
+    throw new SpecError('invalid_connection', `The TEMPORAL_* settings are wrong: ${reason}.`);
+  }
+}
+
+function refusal(error: unknown): string {
+  const text = String((error as Error).message);
+  if (/refused/i.test(text)) return 'the connection was refused';
+  if (/dns error|lookup/i.test(text)) return 'the host name is unknown';
+  if (/certificate|tls|InvalidContentType/i.test(text)) return 'TLS failed; check the TEMPORAL_TLS_* settings';
+  if (/unauthenticated|unauthorized|permission/i.test(text)) return 'access was denied; check TEMPORAL_API_KEY';
+  return text.slice(0, 200);
+}
+
+/** One connection, for both the client and the worker. */
+export async function connect(server: Server, options: ConnectOptions): Promise<Connected> {
+  installRuntime(options);
+  const ports = await server.ready();
+  const { connectionOptions, namespace } = ports
+    ? { connectionOptions: { address: `127.0.0.1:${ports.port}` }, namespace: 'default' }
+    : configuredServer();
+  const address = connectionOptions.address ?? 'localhost:7233';
+  let timer: NodeJS.Timeout | undefined;
+  const silence = new Promise<never>((_, reject) => {
+    timer = setTimeout(() => reject(new Error('it does not answer')), CONNECT_MS);
+  });
+  try {
+    const connection = await Promise.race([sdk.NativeConnection.connect(connectionOptions), silence]);
+    const ui = ports && `http://127.0.0.1:${ports.uiPort}`;
+    return { address, ui, connection, client: new sdk.Client({ connection, namespace }) };
+  } catch (error) {
+    const mend = 'Check TEMPORAL_ADDRESS, or unset it to use the embedded server.';
+    throw new AtlasError('server_unreachable', `Cannot reach Temporal at ${address}: ${refusal(error)}. ${mend}`);
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/** An error of a call to Temporal, in Atlas's words. The server's own may be quoted, as it has never seen the data. */
+export function serverError(error: unknown, { address, client }: Connected): unknown {
+  if (error instanceof AtlasError || !(error instanceof Error)) return error;
+  const cause = [error, error.cause].find(sdk.isGrpcServiceError);
+  const text = cause?.details || cause?.message || error.message;
+  if (error.name === 'NamespaceNotFoundError' || /namespace \S+ (is|was) not found/i.test(text)) {
+    const message = `Temporal at ${address} has no namespace "${client.options.namespace}". Check TEMPORAL_NAMESPACE.`;
+    return new SpecError('unknown_namespace', message);
+  }
+  return cause ? new AtlasError('server_error', `Temporal at ${address} answered: ${text.slice(0, 300)}`) : error;
+}
+
+/** Connects for as long as `work` takes. */
+export async function withConnection<T>(
+  server: Server,
+  options: ConnectOptions,
+  work: (connected: Connected) => Promise<T>,
+): Promise<T> {
+  let connected: Connected | undefined;
+  try {
+    connected = await connect(server, options);
+    return await work(connected);
+  } catch (error) {
+    throw connected ? serverError(error, connected) : error;
+  } finally {
+    await connected?.connection.close().catch(() => {});
+    server.release();
+  }
+}

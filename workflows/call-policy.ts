@@ -1,0 +1,52 @@
+import type { Activities, PlannedRun, RunPolicy, TaskRef } from '../src/engine/protocol';
+import { AtlasError } from '../src/errors';
+
+export type Method = keyof Activities;
+export type Argument = Parameters<Activities[Method]>[0];
+
+export const METHODS: Method[] = ['plan', 'runTask', 'record', 'merge', 'commit', 'tidy', 'abandon'];
+
+/** Makes `Activities` of one function that takes every call. */
+export function activitiesFrom(call: (method: Method, argument: Argument) => Promise<unknown>): Activities {
+  const entries = METHODS.map((method) => [method, (argument: Argument) => call(method, argument)]);
+  return Object.fromEntries(entries);
+}
+
+export interface CallPolicy extends Omit<RunPolicy, 'concurrency'> {
+  /** A commit that has begun is seen through, and a cancelled run still cleans up. */
+  cancellable: boolean;
+}
+
+export const MAX_BACKOFF_SECONDS = 60;
+const BEFORE_PLANNING = { attempts: 4, backoffSeconds: 1, timeoutSeconds: 6 * 3600, heartbeatSeconds: 20, priority: 3 };
+
+/** How both engines try a call. A spec's limits are for its tasks: they can only loosen those of the other calls. */
+export function callPolicy(method: Method, planned: PlannedRun | undefined): CallPolicy {
+  const policy = planned?.policy ?? BEFORE_PLANNING;
+  if (method === 'runTask') return { ...policy, cancellable: true };
+  return {
+    ...policy,
+    attempts: Math.max(policy.attempts, BEFORE_PLANNING.attempts),
+    timeoutSeconds: Math.max(policy.timeoutSeconds, BEFORE_PLANNING.timeoutSeconds),
+    cancellable: !['commit', 'tidy', 'abandon'].includes(method),
+  };
+}
+
+/** A call in a few words, for logs, errors and the web UI. */
+export function describeCall(method: Method, argument: Argument): string {
+  const { stage, task } = argument as TaskRef;
+  return {
+    plan: 'Planning',
+    runTask: `Partition ${task + 1} of stage ${stage + 1}`,
+    record: `Recording stage ${stage + 1}`,
+    merge: `Merging stage ${stage + 1}`,
+    commit: 'Checking and committing',
+    tidy: 'Removing the work folder',
+    abandon: 'Closing the run',
+  }[method];
+}
+
+export function timedOut(call: string, { timeoutSeconds }: CallPolicy): AtlasError {
+  const mend = 'Raise "timeouts" in the spec, or lower "input.partition_size".';
+  return new AtlasError('timed_out', `${call} took over ${timeoutSeconds} s. ${mend}`, { retryable: true });
+}

@@ -1,0 +1,107 @@
+import {
+  ApplicationFailure,
+  CancellationScope,
+  CancelledFailure,
+  continueAsNew,
+  defineQuery,
+  proxySinks,
+  type Sinks,
+  setCurrentDetails,
+  setHandler,
+  upsertMemo,
+  uuid4,
+  workflowInfo,
+} from '@temporalio/workflow';
+import type { Manifest, RunIdentity } from '../src/engine/manifest';
+import type { PlannedRun, RunRequest } from '../src/engine/protocol';
+import { type Failure, SpecError, toFailure } from '../src/errors';
+import { durableActivities } from './durable-activities';
+import { codeSpan, jobName } from './job-names';
+import { failedManifest, orchestrate, type Position } from './orchestrate';
+import { counted, describeProgress, type Progress, startingProgress } from './progress';
+
+export interface PipelineArgument extends RunRequest {
+  /** Set by the workflow itself when it continues as new. */
+  resume?: Position;
+}
+
+/** Tells the worker that runs the workflow, at no cost in history. */
+export interface PipelineSinks extends Sinks {
+  run: {
+    progressed(progress: Progress): void;
+    ended(manifest: Manifest): void;
+  };
+}
+
+const sinks = proxySinks<PipelineSinks>();
+
+/** A failed run is a failed workflow, whose details are its manifest and its failure. */
+function workflowFailure(manifest: Manifest, failure: Failure): ApplicationFailure {
+  const { message, name: type } = failure;
+  const error = ApplicationFailure.create({ message, type, nonRetryable: true, details: [manifest, failure] });
+  return Object.assign(error, { stack: '' });
+}
+
+function describeEnd({ status, rows, error }: Manifest): string {
+  if (status === 'succeeded') return `Committed ${counted(rows.written, 'row')} of ${counted(rows.read, 'row')} read`;
+  return error ? `Failed: ${codeSpan(error.message)}` : `The run was ${status}`;
+}
+
+/** Runs a spec. The result is its manifest. */
+export async function featurePipeline(argument: PipelineArgument): Promise<Manifest> {
+  const info = workflowInfo();
+  const identity: RunIdentity = {
+    engine: 'temporal',
+    workflow_id: info.workflowId,
+    run_id: info.runId,
+    started_at: info.runStartTime.toISOString(),
+  };
+  if (!argument?.spec) {
+    const message = 'featurePipeline takes one JSON argument: {"spec": PRESET or {…}, "input": PATH, "output": PATH}.';
+    const failure = toFailure(new SpecError('invalid_request', message));
+    throw workflowFailure(failedManifest('atlas', identity, failure), failure);
+  }
+
+  const { resume, ...request } = argument;
+  const scope = CancellationScope.current();
+  let planned: PlannedRun | undefined;
+  let failure: Failure | undefined;
+  let progress = startingProgress(jobName(request));
+  setHandler(defineQuery<Progress>('progress'), () => progress, { description: 'The stage, its partitions and rows' });
+
+  const activities = durableActivities(() => planned);
+  const manifest = await orchestrate(activities, request, identity, {
+    // "Start Workflow Like This One" copies the argument of a continued run, but must start from the beginning.
+    from: info.continuedFromExecutionRunId ? resume : undefined,
+    onPlanned(plan) {
+      planned = plan;
+    },
+    onProgress(latest) {
+      progress = latest;
+      setCurrentDetails(codeSpan(describeProgress(latest)));
+      sinks.run.progressed(latest);
+    },
+    onFailure(cause) {
+      failure = cause;
+    },
+    isCancelled: () => scope.consideredCancelled,
+    handOver: {
+      due: () => workflowInfo().continueAsNewSuggested,
+      to: (position) => continueAsNew<typeof featurePipeline>({ ...request, resume: position }),
+    },
+    newRunId: uuid4,
+  });
+
+  progress = { ...progress, phase: 'ended' };
+  setCurrentDetails(describeEnd(manifest));
+  sinks.run.ended(manifest);
+  if (manifest.status === 'cancelled') {
+    // A cancelled workflow has neither a result nor details.
+    upsertMemo({ manifest });
+    throw new CancelledFailure('The run was cancelled.');
+  }
+  if (manifest.error) {
+    throw workflowFailure(manifest, failure ?? { name: 'AtlasError', retryable: false, ...manifest.error });
+  }
+  return manifest;
+}

@@ -1,0 +1,77 @@
+import type { RunRequest } from '../src/engine/protocol';
+
+/** The parts of a spec that name its job. They come from outside, and only `plan` validates them. */
+interface Unchecked {
+  name?: unknown;
+  input?: { path?: unknown };
+  output?: { path?: unknown; format?: unknown; mode?: unknown };
+  outputs?: unknown;
+}
+
+const specOf = (request: RunRequest): Unchecked => (typeof request.spec === 'object' && request.spec) || {};
+
+function outputsOf(request: RunRequest): Unchecked['output'][] {
+  const { output, outputs } = specOf(request);
+  return Array.isArray(outputs) ? outputs : [output];
+}
+
+export function jobName(request: RunRequest): string {
+  const name = typeof request.spec === 'string' ? request.spec : specOf(request).name;
+  return typeof name === 'string' && name ? name.slice(0, 200) : 'atlas';
+}
+
+/** Where a job reads and writes, as far as its request says. */
+export function jobPaths(request: RunRequest): { inputs: string[]; outputs: string[] } {
+  const dated = (paths: unknown) =>
+    [paths]
+      .flat()
+      .filter((path) => typeof path === 'string')
+      .map((path) => path.split('{date}').join(request.date ?? '{date}'));
+  return {
+    inputs: dated(request.input ?? specOf(request).input?.path),
+    outputs: dated(request.output ?? outputsOf(request).map((output) => output?.path)),
+  };
+}
+
+/** FNV-1a, as workflow code has no `crypto`. A collision only makes two jobs take turns. */
+function shortHash(text: string): string {
+  let hash = 0x811c9dc5;
+  for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+/** Text made safe for an id or a file's name. */
+export function slug(text: string): string {
+  return text
+    .replace(/[^\p{L}\p{N}_.-]+/gu, '-')
+    .replace(/^[-.]+|[-.]+$/g, '')
+    .replace(/(?<=^.{48}).*/u, '');
+}
+
+/**
+ * The same for every run of one job into one output, by whatever route it starts. Temporal keeps one workflow open
+ * under an id, so those runs take turns. Appends of different inputs to a Delta table get ids of their own, and may race.
+ */
+export function workflowIdOf(request: RunRequest): string {
+  const { inputs, outputs } = jobPaths(request);
+  const appends = outputsOf(request).every((output) => output?.format === 'delta' && output.mode === 'append');
+  const folders = (outputs[0] ?? '').split(/[\\/]/).slice(0, outputs.length > 1 ? -1 : undefined);
+  const [name, folder] = [jobName(request), folders.filter((part) => !part.includes('{')).pop() ?? ''].map(slug);
+  const hash = shortHash(JSON.stringify(appends ? [outputs, inputs] : outputs));
+  return [...new Set([name, folder, hash])].filter(Boolean).join('-');
+}
+
+/** A user's text as a Markdown code span, for the web UI. */
+export const codeSpan = (text: string): string => `\`${text.replace(/[`\r\n]/g, ' ')}\``;
+
+/** What the web UI shows about a run from its start. Temporal allows a summary 400 bytes, and details 20,000. */
+export function runDescription(request: RunRequest) {
+  const { inputs, outputs } = jobPaths(request);
+  const tail = (text = '') => (text.length > 50 ? `…${[...text].slice(-45).join('')}` : text);
+  const list = (paths: string[]) => paths.slice(0, 8).map((path) => codeSpan(path.slice(-300)));
+  return {
+    staticSummary: `${codeSpan(slug(jobName(request)))} → ${codeSpan(tail(outputs[0]))}`,
+    staticDetails: `Reads ${list(inputs).join(', ')}\n\nWrites ${list(outputs).join(', ')}`,
+    memo: { name: jobName(request) },
+  };
+}
