@@ -9,7 +9,14 @@ import {
 } from '@temporalio/workflow';
 import type { Activities, PlannedRun, TaskRef } from '../src/engine/protocol';
 import { AtlasError, type Failure, fromFailure } from '../src/errors';
-import { activitiesFrom, type CallPolicy, callPolicy, describeCall, MAX_BACKOFF_SECONDS, timedOut } from './call-policy';
+import {
+  activitiesFrom,
+  type CallPolicy,
+  callPolicy,
+  describeCall,
+  MAX_BACKOFF_SECONDS,
+  timedOut,
+} from './call-policy';
 import { codeSpan } from './job-names';
 import { cancellation } from './orchestrate';
 

@@ -28,7 +28,8 @@ const { endIfOrphaned, dayOf } = proxyActivities<LaunchActivities>({
  */
 export async function launchPipeline({ request, timeZone = 'UTC' }: Launch): Promise<Manifest> {
   const [scheduled] = workflowInfo().searchAttributes.TemporalScheduledStartTime ?? [];
-  if (scheduled && !request.date) request = { ...request, date: await dayOf(new Date(scheduled as Date).toISOString(), timeZone) };
+  if (scheduled && !request.date)
+    request = { ...request, date: await dayOf(new Date(scheduled as Date).toISOString(), timeZone) };
   const workflowId = workflowIdOf(request);
   for (let seconds = 1; !workflowInfo().continueAsNewSuggested; seconds = Math.min(seconds * 2, 60)) {
     try {

@@ -194,6 +194,16 @@ class Run {
     }
     const { planned, stage, done, reused, failed, rows } = this.#at;
     const { name, stages } = planned;
-    this.hooks.onProgress?.({ name, phase, stage, stages: stages.length, ...stages[stage], done, reused, failed, rows });
+    this.hooks.onProgress?.({
+      name,
+      phase,
+      stage,
+      stages: stages.length,
+      ...stages[stage],
+      done,
+      reused,
+      failed,
+      rows,
+    });
   }
 }

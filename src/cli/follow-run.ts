@@ -45,7 +45,10 @@ export async function showRun(
   if (failure && manifest.error) manifest.error.message = locatedMessage({ ...manifest.error, ...failure }, job);
   const done = manifest.status === 'succeeded' || manifest.status === 'skipped';
   const status = done ? 0 : failure ? exitStatusOf(failure) : 1;
-  display.close(manifest, status === 2 || (manifest.status === 'failed' && !manifest.workflow_id && !manifest.partitions));
+  display.close(
+    manifest,
+    status === 2 || (manifest.status === 'failed' && !manifest.workflow_id && !manifest.partitions),
+  );
   return { manifest, status };
 }
 
@@ -58,7 +61,9 @@ export async function followRun(
 ): Promise<void> {
   const { engine, taskQueue, workers, plugin: plugins } = flags;
   const display = new RunDisplay();
-  const signal = stopSignal(() => display.log('NOTICE', 'Cancelling. Press Ctrl-C again to leave without cleaning up.'));
+  const signal = stopSignal(() =>
+    display.log('NOTICE', 'Cancelling. Press Ctrl-C again to leave without cleaning up.'),
+  );
   // The runner is never closed: all that it started ends with this process, and nobody need wait for that.
   const start = async () => ({
     runner: await openRunner({ engine, taskQueue, workers, plugins, log: display.log, ownsProcess: true }),

@@ -30,7 +30,10 @@ export class RunDisplay {
       this.#file = openLogFile(name);
       this.#file.write(this.#early);
     } catch (error) {
-      this.log('WARNING', `This run has no log file, as logs/ cannot be written (${(error as { code: string }).code}).`);
+      this.log(
+        'WARNING',
+        `This run has no log file, as logs/ cannot be written (${(error as { code: string }).code}).`,
+      );
     }
     this.log('INFO', `Running ${name}.`);
   }

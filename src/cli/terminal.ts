@@ -26,7 +26,9 @@ export function duration(seconds: number): string {
 /** Rows of cells as aligned lines. The first row is the heading. */
 export function alignedRows(rows: string[][], paint: Paint): string {
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const lines = rows.map((row) => printable(row.map((cell, column) => cell.padEnd(widths[column])).join('  ')).trimEnd());
+  const lines = rows.map((row) =>
+    printable(row.map((cell, column) => cell.padEnd(widths[column])).join('  ')).trimEnd(),
+  );
   return `${[paint('bold', lines[0]), ...lines.slice(1)].join('\n')}\n`;
 }
 

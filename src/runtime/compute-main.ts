@@ -25,8 +25,8 @@ process.on('SIGTERM', () => {});
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 process.on('uncaughtException', (error) => fail(error, true));
 
-const options: EngineOptions = JSON.parse(process.argv[2]);
-const engine: Promise<Activities> = import('../engine/create-engine').then((module) => module.createEngine(options));
+const options: EngineOptions = JSON.parse(process.argv[3]);
+const engine: Promise<Activities> = import(process.argv[2]).then((module) => module.createEngine(options));
 engine.catch(() => {});
 
 process.on('message', async ({ method, argument }: ComputeCall) => {

@@ -24,14 +24,14 @@ export class ComputePool {
 
   constructor(
     { workers = availableParallelism(), plugins = [] }: PoolOptions,
-    private readonly entry = packageFile('dist/src/runtime/compute-main.js'),
+    private readonly engine = packageFile('dist/src/engine/create-engine.js'),
   ) {
     if (!Number.isInteger(workers) || workers < 1) {
       throw new SpecError('invalid_option', `The number of workers is a whole number from 1, not ${workers}.`);
     }
     this.size = workers;
     this.#options = { workers, plugins: plugins.map((file) => resolve(file)) };
-    this.#processes = Array.from({ length: workers }, () => new ComputeProcess(entry, this.#options));
+    this.#processes = Array.from({ length: workers }, () => new ComputeProcess(engine, this.#options));
   }
 
   /** One attempt at a call. `onStart` is called when its wait for a process is over. */
@@ -40,7 +40,7 @@ export class ComputePool {
     try {
       signal.throwIfAborted();
       if (this.#closed) throw new AtlasError('worker_stopped', 'The worker was stopped.', { retryable: true });
-      if (!this.#processes[slot].usable) this.#processes[slot] = new ComputeProcess(this.entry, this.#options);
+      if (!this.#processes[slot].usable) this.#processes[slot] = new ComputeProcess(this.engine, this.#options);
       onStart?.();
       return await this.#processes[slot].run({ method, argument }, signal);
     } finally {

@@ -6,6 +6,7 @@ import { processState } from '../../activities/private-queue';
 import { describeCall } from '../../workflows/call-policy';
 import type { EngineOptions } from '../engine/protocol';
 import { AtlasError, fromFailure } from '../errors';
+import { packageFile } from '../package-root';
 import type { ComputeCall, ComputeReply } from './compute-main';
 import { tether } from './tether';
 
@@ -20,11 +21,12 @@ export class ComputeProcess {
   readonly #ended: Promise<string>;
   #settle: ((outcome: ComputeReply | string) => void) | undefined;
 
-  constructor(entry: string, options: EngineOptions) {
+  /** `engine` is the path of a module that exports `createEngine`. */
+  constructor(engine: string, options: EngineOptions) {
     const scratch = mkdtempSync(join(tmpdir(), 'atlas-compute-'));
     // What a crashing library prints may quote the data.
     const output = process.env.ATLAS_DEBUG ? 2 : 'ignore';
-    this.#child = fork(entry, [JSON.stringify(options)], {
+    this.#child = fork(packageFile('dist/src/runtime/compute-main.js'), [engine, JSON.stringify(options)], {
       execArgv: [],
       env: { ...process.env, TMPDIR: scratch, TEMP: scratch, TMP: scratch },
       stdio: ['ignore', output, output, 'ipc'],

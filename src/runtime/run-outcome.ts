@@ -1,5 +1,5 @@
-import type { WorkflowFailedError, WorkflowHandle } from '@temporalio/client';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { WorkflowFailedError, WorkflowHandle } from '@temporalio/client';
 import { ApplicationFailure, isGrpcServiceError } from '../../activities/temporal-sdk';
 import { failedManifest } from '../../workflows/orchestrate';
 import { emptyManifest, type Manifest } from '../engine/manifest';
@@ -23,8 +23,14 @@ async function ofFailure(handle: WorkflowHandle, { cause }: WorkflowFailedError)
   }
   const { workflowId, runId, startTime, memo, status } = await handle.describe();
   const name = String(memo?.name ?? workflowId);
-  const identity = { engine: 'temporal' as const, workflow_id: workflowId, run_id: runId, started_at: startTime.toISOString() };
-  if (status.name === 'CANCELLED') return { manifest: (memo?.manifest as Manifest) ?? emptyManifest(name, 'cancelled', identity) };
+  const identity = {
+    engine: 'temporal' as const,
+    workflow_id: workflowId,
+    run_id: runId,
+    started_at: startTime.toISOString(),
+  };
+  if (status.name === 'CANCELLED')
+    return { manifest: (memo?.manifest as Manifest) ?? emptyManifest(name, 'cancelled', identity) };
   const how = status.name.toLowerCase();
   const failure = toFailure(new AtlasError(how, `The workflow ended as ${how} (${cause?.message}). Run it again.`));
   return { manifest: failedManifest(name, identity, failure), failure };

@@ -14,7 +14,8 @@ import { TemporalRunner } from './temporal-runner';
 export async function openRunner(options: RunnerOptions): Promise<Runner> {
   const { engine = 'temporal', taskQueue, log = silent } = options;
   if (engine === 'inline') {
-    if (taskQueue) throw new SpecError('invalid_option', 'The inline engine has no task queue. Leave out one of the two.');
+    if (taskQueue)
+      throw new SpecError('invalid_option', 'The inline engine has no task queue. Leave out one of the two.');
     return new InlineRunner(new ComputePool(options), log);
   }
   if (engine !== 'temporal') throw new SpecError('invalid_option', `The engine is temporal or inline, not ${engine}.`);

@@ -96,7 +96,8 @@ async function main(): Promise<void> {
     await keepServer();
   } catch (error) {
     const line = `${(error as Error).message.replace(/\s+/g, ' ')}\n`;
-    if (starterWaits && leases.size === 0) await Promise.race([once(listener, 'connection'), once(process.stdin, 'close')]);
+    if (starterWaits && leases.size === 0)
+      await Promise.race([once(listener, 'connection'), once(process.stdin, 'close')]);
     await Promise.all([...leases].map((lease) => new Promise<void>((resolve) => lease.end(line, resolve))));
   }
   rmSync(portsFile(home), { force: true });
