@@ -40,6 +40,18 @@ function atomically<T>(path: string, fill: (draft: string) => Promise<void>, pub
   });
 }
 
+/** As `write`, for content that need not fit in memory. */
+export function writeLocalStream(
+  path: string,
+  content: AsyncIterable<Uint8Array> | Uint8Array | string,
+): Promise<void> {
+  return atomically(
+    path,
+    (draft) => fs.writeFile(draft, content),
+    (draft) => fs.rename(draft, path),
+  );
+}
+
 export const localStorage: Storage = {
   async stat(path) {
     const stats = await orAbsent(path, () => fs.stat(path));
@@ -87,13 +99,7 @@ export const localStorage: Storage = {
     return file.createReadStream({ highWaterMark: 1 << 20, start: range?.start, end: range && range.end - 1 });
   },
 
-  write(path, content) {
-    return atomically(
-      path,
-      (draft) => fs.writeFile(draft, content),
-      (draft) => fs.rename(draft, path),
-    );
-  },
+  write: writeLocalStream,
 
   create(path, content) {
     // A link fails where the name is taken; a rename would replace it.
@@ -128,5 +134,9 @@ export const localStorage: Storage = {
 
   remove(path) {
     return named(path, () => fs.rm(path, { recursive: true, force: true, maxRetries: 3 }));
+  },
+
+  async removeUnchanged({ path, version }) {
+    if ((await this.stat(path))?.version === version) await this.remove(path);
   },
 };

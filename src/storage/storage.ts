@@ -33,10 +33,12 @@ export interface Storage {
   create(path: string, content: Uint8Array | string): Promise<boolean>;
   /** A local path with the file's content: the file itself, or a download into `scratch`. */
   localize(path: string, scratch: string): Promise<string>;
-  /** Stores a local file under `path`, and may consume it. */
+  /** Stores a local file that will not change again under `path`. */
   upload(localFile: string, path: string): Promise<void>;
   /** Copies a file that will not change again, within this storage; by a hard link where it can. */
   copy(from: string, to: string): Promise<void>;
   /** Removes a file, or a folder with all below it. Nothing there is no error. */
   remove(path: string): Promise<void>;
+  /** Removes a file, unless it has been replaced since `file` was listed. */
+  removeUnchanged(file: FileInfo): Promise<void>;
 }

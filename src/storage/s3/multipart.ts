@@ -1,0 +1,44 @@
+import {
+  AbortMultipartUploadCommand,
+  CompleteMultipartUploadCommand,
+  CreateMultipartUploadCommand,
+  type S3Client,
+} from '@aws-sdk/client-s3';
+import { inParallel } from '../in-parallel';
+import type { ByteRange } from '../storage';
+import { type S3Place, s3Request } from './s3-request';
+
+const MAX_PIECES = 10_000;
+const PIECES_IN_FLIGHT = 4;
+
+/** Sends one piece, and gives its ETag. */
+type SendPiece = (
+  client: S3Client,
+  piece: S3Place & { UploadId: string | undefined; PartNumber: number },
+  range: ByteRange,
+) => Promise<string | undefined>;
+
+/** Makes an object of `size` bytes from pieces of at least `pieceBytes`, each retried on its own. */
+export async function multipart(path: string, size: number, pieceBytes: number, send: SendPiece): Promise<void> {
+  const step = Math.max(pieceBytes, Math.ceil(size / MAX_PIECES));
+  const starts = Array.from({ length: Math.ceil(size / step) }, (_, index) => index * step);
+  const { UploadId } = await s3Request(path, (client, place) => client.send(new CreateMultipartUploadCommand(place)));
+  async function sendPiece(start: number, index: number) {
+    const [PartNumber, range] = [index + 1, { start, end: Math.min(size, start + step) }];
+    const ETag = await s3Request(path, (client, place) => send(client, { ...place, UploadId, PartNumber }, range));
+    return { PartNumber, ETag };
+  }
+  try {
+    const MultipartUpload = { Parts: await inParallel(starts, sendPiece, PIECES_IN_FLIGHT) };
+    await s3Request(path, (client, place) =>
+      client.send(new CompleteMultipartUploadCommand({ ...place, UploadId, MultipartUpload })),
+    );
+  } catch (error) {
+    // Pieces are billed until their upload is aborted.
+    const abort = s3Request(path, (client, place) =>
+      client.send(new AbortMultipartUploadCommand({ ...place, UploadId })),
+    );
+    await abort.catch(() => {});
+    throw error;
+  }
+}

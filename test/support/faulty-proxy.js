@@ -1,0 +1,41 @@
+// A loopback proxy that makes a test's own server look unreliable. Plain CommonJS, so that scripts can use it.
+const { once } = require('node:events');
+const { createServer, request } = require('node:http');
+
+const SLOW_DOWN = '<?xml version="1.0"?><Error><Code>SlowDown</Code><Message>Reduce your rate.</Message></Error>';
+
+/**
+ * `choose(request)` picks each request's fate: 'refuse' answers 503, 'lose' lets it take effect and then answers 503,
+ * 'cut' breaks the connection after the first bytes of the answer, and anything else passes it on.
+ */
+async function startFaultyProxy(upstream, choose) {
+  const server = createServer((incoming, outgoing) => {
+    const fate = choose(incoming);
+    const refuse = () => outgoing.writeHead(503, { 'content-type': 'application/xml' }).end(SLOW_DOWN);
+    if (fate === 'refuse') {
+      incoming.resume().on('end', refuse);
+      return;
+    }
+    const { method, url: path, headers } = incoming;
+    const forwarded = request(upstream, { method, path, headers, agent: false }, (answer) => {
+      if (fate === 'lose') {
+        answer.resume().on('end', refuse);
+        return;
+      }
+      outgoing.writeHead(answer.statusCode, answer.headers);
+      if (fate !== 'cut') answer.pipe(outgoing);
+      else answer.once('data', (chunk) => outgoing.write(chunk.subarray(0, 1000), () => outgoing.destroy()));
+    });
+    incoming.pipe(forwarded).on('error', () => outgoing.destroy());
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    async stop() {
+      server.close().closeAllConnections();
+      await once(server, 'close');
+    },
+  };
+}
+
+module.exports = { startFaultyProxy };
