@@ -1,0 +1,189 @@
+import {
+  ALPHANUMERICS,
+  AMPERSAND,
+  APOSTROPHE,
+  BACKSLASH,
+  BLANKS,
+  byteSet,
+  COLON,
+  COMMA,
+  DIGITS,
+  EQUALS,
+  GREATER,
+  HYPHEN,
+  isLetter,
+  LESS,
+  LETTERS,
+  NEWLINE,
+  QUOTE,
+  RETURN,
+  SLASH,
+  SPACE,
+  TOKEN_BYTES,
+} from '../ascii';
+import type { Finder, Stretch } from '../stretch';
+import { WordTable, wordStart } from '../word-table';
+
+// Secrets that are known by their place: after a key that names them, or in a URL.
+
+/** Any value of a `password` is secret; a `token` is a word with other uses, so its value must look made up. */
+type Key = 'password' | 'token' | 'authorization';
+
+const KEYS = new WordTable<Key | 'key' | 'directory'>([
+  [
+    'password',
+    `password passwd passphrase passcode pgpassword passwort kennwort contraseña senha пароль secret apikey secretkey
+     accesskey privatekey clientsecret`,
+  ],
+  [
+    'token',
+    'token pass pw psk auth credential credentials sig signature jwt accesstoken authtoken jsessionid phpsessid',
+  ],
+  ['authorization', 'authorization'],
+  ['key', 'key'],
+  ['directory', 'pwd'],
+]);
+const SECRET_KEYS = new WordTable([
+  [true, 'api secret access private account shared signing encryption master auth app client subscription'],
+]);
+const SCHEMES = new WordTable([[true, 'bearer basic token bot apikey negotiate ntlm']]);
+const NO_VALUES = new WordTable([
+  [true, 'null nil none true false yes no undefined empty required optional redacted hidden masked string str'],
+]);
+
+const AFTER_KEY = byteSet(/["'\\\] ]/);
+const KEY_JOINERS = byteSet(/[-_. ]/);
+const UNQUOTED = byteSet(/[^\0- "'`]/);
+const ENCODED = byteSet(/[\w+/=.~%-]/);
+const TRAILING = byteSet(/[.,;)\]}\\]/);
+const HIDING = byteSet(/[*x#?]/i);
+const NO_PROSE = byteSet(/[\d!@#$%^&*_+=]/);
+const OBJECT_SIGNS = byteSet(/[{(@[]/);
+const AUTHORITY = byteSet(/[^\0- "/<>\\]/);
+const AFTER_PORT = byteSet(/[?#,;|)\]']/);
+const SEMICOLON = 0x3b;
+
+/** A value is judged by this many bytes at most, so that turning one down takes no longer however long it is. */
+const SAMPLE = 48;
+
+function keyBefore(text: Stretch, end: number, value: number): Key | undefined {
+  const start = text.afterEscape(wordStart(text, end));
+  const key = start < end ? KEYS.get(text, start, end) : undefined;
+  if (key === 'directory') return text.at(value) === SLASH ? undefined : 'password';
+  if (key !== 'key') return key;
+  const firstEnd = text.skipBack(KEY_JOINERS, start, 1);
+  return SECRET_KEYS.get(text, wordStart(text, firstEnd), firstEnd) ? 'password' : undefined;
+}
+
+/** Whether the value is empty, stars, a variable's name, or a word such as "null". */
+function isPlaceholder(text: Stretch, start: number, end: number): boolean {
+  if (end <= start || text.skip(HIDING, start, end - start) === end) return true;
+  if (text.has('${', start) || text.has('{{', start) || text.has('%s', start) || text.has('$(', start)) return true;
+  if (text.at(start) === LESS && text.at(end - 1) === GREATER) return true;
+  const from = OBJECT_SIGNS[text.at(start)] === 1 ? start + 1 : start;
+  const to = text.skip(LETTERS, from, 12);
+  return from === end || (!text.holds(ALPHANUMERICS, to, end) && NO_VALUES.get(text, from, to) === true);
+}
+
+function looksMadeUp(text: Stretch, start: number): boolean {
+  const end = text.skip(ENCODED, start, SAMPLE);
+  if (end - start < 6 || OBJECT_SIGNS[text.at(end)] === 1) return false;
+  if (!text.holds(LETTERS, start, end)) return end - start >= 20;
+  return text.holds(DIGITS, start, end) || text.skip(TOKEN_BYTES, start, 24) === start + 24;
+}
+
+/** The closing quote on this line, or -1. In JSON within JSON, both quotes are `escaped`. */
+function closingQuote(text: Stretch, start: number, quote: number, escaped: boolean): number {
+  for (let at = start; at < text.end && text.at(at) !== NEWLINE; at++) {
+    if (text.at(at) === quote) return at;
+    if (text.at(at) !== BACKSLASH) continue;
+    if (escaped && text.at(at + 1) === quote) return at;
+    at++;
+  }
+  return -1;
+}
+
+/** A value ends at a space, a quote, a tag or the next field; `&`, `;` and `,` may also be part of a password. */
+function unquotedEnd(text: Stretch, start: number, limit: number): number {
+  let end = start;
+  for (; end < limit && UNQUOTED[text.at(end)] === 1; end++) {
+    const byte = text.at(end);
+    if (text.has('</', end) || (byte === BACKSLASH && text.has('n', end + 1))) break;
+    if (byte !== AMPERSAND && byte !== SEMICOLON && byte !== COMMA) continue;
+    const nameEnd = text.skip(TOKEN_BYTES, end + 1, 32);
+    const isNextField = text.at(nameEnd) === EQUALS || text.at(nameEnd) === COLON || text.has('amp;', end + 1);
+    if (isNextField || (byte === SEMICOLON && text.has(' id=', nameEnd))) break;
+  }
+  return text.skipBack(TRAILING, end, end - start);
+}
+
+/** Claims the value of `key` at `at`. In `prose`, as after a colon, an ordinary word is more likely than a password. */
+function claimValue(text: Stretch, key: Key, at: number, prose: boolean): boolean {
+  const escaped = text.at(at) === BACKSLASH;
+  const quote = text.at(escaped ? at + 1 : at);
+  const quoted = quote === QUOTE || quote === APOSTROPHE;
+  let start = quoted ? at + (escaped ? 2 : 1) : at;
+  if (key === 'authorization') {
+    const schemeEnd = text.skip(LETTERS, start, 10);
+    const hasScheme = text.at(schemeEnd) === SPACE && SCHEMES.get(text, start, schemeEnd);
+    if (hasScheme) start = schemeEnd + 1;
+    const isLong = hasScheme && text.skip(ENCODED, start, 12) === start + 12;
+    return (isLong || looksMadeUp(text, start)) && text.claim(start, text.skip(ENCODED, start));
+  }
+  if (key === 'token' && !looksMadeUp(text, start)) return false;
+  const close = quoted ? closingQuote(text, start, quote, escaped) : -1;
+  if (close >= 0) return !isPlaceholder(text, start, close) && text.claim(start, close);
+
+  const sampleEnd = unquotedEnd(text, start, start + SAMPLE);
+  if (isPlaceholder(text, start, sampleEnd)) return false;
+  if (prose && key === 'password') {
+    const next = text.at(sampleEnd);
+    const endsLine = next === 0 || next === NEWLINE || next === RETURN;
+    if (
+      sampleEnd - start < 4 ||
+      !(endsLine || text.holds(NO_PROSE, start, sampleEnd - 1) || DIGITS[text.at(sampleEnd - 1)] === 1)
+    )
+      return false;
+  }
+  return text.claim(start, unquotedEnd(text, start, text.end));
+}
+
+/** The password in `scheme://user:password@host`. `start` is just after the slashes. */
+function claimUrlPassword(text: Stretch, start: number): boolean {
+  const end = text.skip(AUTHORITY, start);
+  let colon = start;
+  while (colon < end && text.at(colon) !== COLON) colon++;
+  let sign = end - 1;
+  while (sign > colon && !text.has('@', sign)) sign--;
+  const portEnd = text.skip(DIGITS, colon + 1, 5);
+  const isPort = portEnd > colon + 1 && AFTER_PORT[text.at(portEnd)] === 1;
+  if (sign <= colon || isPort || text.holds(AFTER_PORT, start, colon) || text.has('[', start)) return false;
+  return !isPlaceholder(text, colon + 1, sign) && text.claim(colon + 1, sign);
+}
+
+/** The value in `password=…`, `"api_key": "…"` or `Authorization: Bearer …`, or the password in a URL. */
+export const findAssignedSecret: Finder = (text, at) => {
+  const sign = text.at(at);
+  if ((sign !== EQUALS && sign !== COLON) || (text.at(at + 1) === sign && sign === COLON)) return false;
+  if (text.has('://', at)) return claimUrlPassword(text, at + 3);
+  const keyEnd = text.skipBack(AFTER_KEY, at, 3);
+  const signEnd = text.has('=>', at) || text.has(':=', at) || text.has('== ', at) ? at + 2 : at + 1;
+  // In `password= user=bob` the password is empty.
+  const isSpaced = sign === COLON || keyEnd < at || signEnd > at + 1;
+  const value = isSpaced ? text.skip(BLANKS, signEnd, 16) : signEnd;
+  const key = keyBefore(text, keyEnd, value);
+  if (key === undefined) return false;
+  // "The secret: patience" is a sentence.
+  const prose = sign === COLON && value > signEnd;
+  const isSentence = prose && text.has(' secret', keyEnd - 7) && isLetter(text.at(keyEnd - 8));
+  return claimValue(text, isSentence ? 'token' : key, value, prose);
+};
+
+/** The value in `--password …`. */
+export const findOptionSecret: Finder = (text, at) => {
+  if (!text.has('--', at) || !isLetter(text.at(at + 2)) || TOKEN_BYTES[text.at(at - 1)] === 1) return false;
+  const keyEnd = text.skip(TOKEN_BYTES, at, 40);
+  if (text.at(keyEnd) !== SPACE || text.at(keyEnd + 1) === HYPHEN) return false;
+  const key = keyBefore(text, keyEnd, keyEnd + 1);
+  return key !== undefined && claimValue(text, key, keyEnd + 1, true);
+};

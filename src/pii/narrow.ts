@@ -1,0 +1,45 @@
+import { reserve, type Texts } from '../text/batch';
+import { charSize, codePointAt } from '../text/code-points';
+import { HYPHEN, isDigit, SPACE } from './ascii';
+
+const SPACES = [0xa0, 0x2002, 0x2007, 0x2009, 0x202f, 0x3000];
+const DASHES = [0x2010, 0x2011, 0x2012, 0x2013, 0x2212];
+/** Japanese writes these between digits for a hyphen; elsewhere they lengthen a vowel or part a sentence. */
+const DASHES_AFTER_DIGITS = [0x30fc, 0xff70, 0x2015];
+
+/** The ASCII character that `code` stands for, or 0. */
+function asciiFor(code: number, previous: number): number {
+  if (code >= 0xff01 && code <= 0xff5e) return code - 0xfee0;
+  if (SPACES.includes(code)) return SPACE;
+  return DASHES.includes(code) || (isDigit(previous) && DASHES_AFTER_DIGITS.includes(code)) ? HYPHEN : 0;
+}
+
+/** A copy of some text with full-width forms, spaces and dashes as ASCII, so that finders need know no others. */
+export class Narrowed {
+  readonly texts: Texts = {
+    kind: 'text',
+    count: 1,
+    valid: null,
+    bytes: new Uint8Array(0),
+    starts: new Int32Array(1),
+    ends: new Int32Array(1),
+  };
+  /** For each place in the copy, and for its end, the place in the original. */
+  origins = new Int32Array(0);
+
+  read(source: Uint8Array, start: number, end: number): void {
+    const bytes = reserve(this.texts.bytes, end - start);
+    const origins = reserve(this.origins, end - start + 1);
+    let size = 0;
+    for (let at = start; at < end; size++) {
+      const ascii = source[at] >= 0xc0 ? asciiFor(codePointAt(source, at), size > 0 ? bytes[size - 1] : 0) : 0;
+      origins[size] = at;
+      bytes[size] = ascii || source[at];
+      at += ascii ? charSize(source[at]) : 1;
+    }
+    origins[size] = end;
+    this.origins = origins;
+    this.texts.bytes = bytes;
+    this.texts.ends[0] = size;
+  }
+}

@@ -1,0 +1,63 @@
+import type { Texts } from '../text/batch';
+import { asBuffer } from '../text/code-points';
+import { linearRegex } from '../text/linear-regex';
+import { Detector } from './detector';
+import { hashKey, hashOf } from './hash-key';
+import type { Kind } from './kinds';
+import { maskOf } from './masks';
+import { lowercasingMasker, masker, type Replacement, type Rewriter, remover } from './rewriters';
+
+export interface SanitizerOptions {
+  detect: Kind[];
+  action: 'mask' | 'remove' | 'hash';
+  lowercase: boolean;
+  rules: { name: string; pattern: string }[];
+  allow: string[];
+}
+
+const MAX_DETECTORS = 8;
+/** Steps that look for the same things share a detector, and so search a batch once between them. */
+const detectors = new Map<string, Detector>();
+
+async function detectorFor({ detect, rules, allow }: SanitizerOptions): Promise<Detector> {
+  const compiled = await Promise.all(
+    rules.map(async ({ name, pattern }) => ({ name, regex: await linearRegex(pattern) })),
+  );
+  const key = JSON.stringify([detect, rules, allow]);
+  const detector = detectors.get(key) ?? new Detector({ kinds: detect, rules: compiled, allow });
+  if (detectors.size >= MAX_DETECTORS) detectors.clear();
+  detectors.set(key, detector);
+  return detector;
+}
+
+function replacementFor(action: 'mask' | 'hash', names: readonly string[]): Replacement {
+  if (action === 'mask') {
+    const masks = names.map((name) => maskOf(name));
+    return (kind) => masks[kind];
+  }
+  const key = hashKey();
+  return (kind, bytes, start, end) =>
+    maskOf(names[kind], hashOf(key, names[kind], asBuffer(bytes).toString('utf8', start, end)));
+}
+
+function rewriterFor({ action, lowercase }: SanitizerOptions, names: readonly string[]): Rewriter {
+  if (action === 'remove') return remover(lowercase);
+  return (lowercase ? lowercasingMasker : masker)(replacementFor(action, names));
+}
+
+/** A function that sanitizes batches, and tells `found` how many matches of each kind a batch had. */
+export async function sanitizer(
+  options: SanitizerOptions,
+  found: (kind: string, count: number) => void,
+): Promise<(texts: Texts) => Texts> {
+  const detector = await detectorFor(options);
+  const rewrite = rewriterFor(options, detector.names);
+  const counts = new Int32Array(detector.names.length);
+  return (texts) => {
+    const spans = detector.find(texts);
+    counts.fill(0);
+    for (let i = 0; i < spans.count; i++) if (spans.kinds[i] >= 0) counts[spans.kinds[i]]++;
+    for (const [kind, name] of detector.names.entries()) if (counts[kind] > 0) found(name, counts[kind]);
+    return rewrite(texts, spans);
+  };
+}
