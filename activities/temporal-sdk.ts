@@ -3,5 +3,4 @@
 export { Context } from '@temporalio/activity';
 export { Client, isGrpcServiceError } from '@temporalio/client';
 export { ApplicationFailure, CancelledFailure, defaultPayloadConverter } from '@temporalio/common';
-export { loadClientConnectConfig } from '@temporalio/envconfig';
 export { DefaultLogger, NativeConnection, Runtime, Worker } from '@temporalio/worker';

@@ -1,5 +1,5 @@
 import type { Client } from '@temporalio/client';
-import type { NativeConnection, NativeConnectionOptions } from '@temporalio/worker';
+import type { NativeConnection } from '@temporalio/worker';
 import * as sdk from '../../activities/temporal-sdk';
 import { AtlasError, SpecError } from '../errors';
 import type { Level, Log } from './log';
@@ -43,25 +43,6 @@ function installRuntime({ log, sdkLevel = 'INFO', metrics }: ConnectOptions): vo
   });
 }
 
-/** The SDK's own variables and profiles, less two of its traps. */
-export function configuredServer(): { connectionOptions: NativeConnectionOptions; namespace?: string } {
-  // An empty TEMPORAL_API_KEY, as Compose passes on, would count as a key and turn TLS on.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([, value]) => value)) as Record<string, string>;
-  if (env.TEMPORAL_TLS) env.TEMPORAL_TLS = env.TEMPORAL_TLS.toLowerCase();
-  const has = (part: string) => ['PATH', 'DATA'].some((form) => env[`TEMPORAL_TLS_CLIENT_${part}_${form}`]);
-  const disableFile = !env.TEMPORAL_PROFILE && !env.TEMPORAL_CONFIG_FILE;
-  try {
-    if (disableFile && has('CERT') !== has('KEY')) {
-      throw new Error('mTLS needs both TEMPORAL_TLS_CLIENT_CERT_PATH and TEMPORAL_TLS_CLIENT_KEY_PATH');
-    }
-    return sdk.loadClientConnectConfig({ overrideEnvVars: env, disableFile }) as ReturnType<typeof configuredServer>;
-  } catch (error) {
-    // The lines after the first may quote a file that holds a key.
-    const [reason] = (error as Error).message.split('\n');
-    throw new SpecError('invalid_connection', `The TEMPORAL_* settings are wrong: ${reason}.`);
-  }
-}
-
 function refusal(error: unknown): string {
   const text = String((error as Error).message);
   if (/refused/i.test(text)) return 'the connection was refused';
@@ -77,7 +58,7 @@ export async function connect(server: Server, options: ConnectOptions): Promise<
   const ports = await server.ready();
   const { connectionOptions, namespace } = ports
     ? { connectionOptions: { address: `127.0.0.1:${ports.port}` }, namespace: 'default' }
-    : configuredServer();
+    : (await import('./configured-server')).configuredServer();
   const address = connectionOptions.address ?? 'localhost:7233';
   let timer: NodeJS.Timeout | undefined;
   const silence = new Promise<never>((_, reject) => {
