@@ -10,13 +10,15 @@ import { RunDisplay } from './run-display';
 import { type Job, locatedMessage } from './spec-options';
 import { printJson } from './terminal';
 
-export type RunnableJob = Pick<Job, 'request' | 'where'> & Pick<RunOptions, 'workflowId'>;
+export type RunnableJob = Pick<Job, 'request'> &
+  Partial<Pick<Job, 'where'>> &
+  Pick<RunOptions, 'workflowId' | 'onStart' | 'onWait'>;
 
 /** Runs a job in view of the user, and gives its manifest and exit status. `start` may throw, and is reported alike. */
 export async function showRun(
   display: RunDisplay,
   start: () => Promise<{ runner: Runner; job: RunnableJob }>,
-  { engine = 'temporal', name, ...options }: RunOptions & Pick<EngineFlags, 'engine'> & { name: string },
+  { engine = 'temporal', name, signal }: Pick<RunOptions, 'signal'> & Pick<EngineFlags, 'engine'> & { name: string },
 ): Promise<{ manifest: Manifest; status: number }> {
   let job: RunnableJob | undefined;
   let failure: Failure | undefined;
@@ -26,11 +28,12 @@ export async function showRun(
     job = started.job;
     display.open(jobName(job.request));
     manifest = await started.runner.run(job.request, {
-      signal: options.signal,
+      signal,
+      onWait: job.onWait,
       workflowId: job.workflowId,
       onStart(identity, page) {
         display.link(page);
-        options.onStart?.(identity, page);
+        job?.onStart?.(identity, page);
       },
       onProgress: display.progress,
       onFailure(cause) {
@@ -57,7 +60,6 @@ export async function followRun(
   name: string,
   flags: EngineFlags,
   load: (display: RunDisplay) => Promise<RunnableJob>,
-  onStart?: RunOptions['onStart'],
 ): Promise<void> {
   const { engine, taskQueue, workers, plugin: plugins } = flags;
   const display = new RunDisplay();
@@ -69,7 +71,7 @@ export async function followRun(
     runner: await openRunner({ engine, taskQueue, workers, plugins, log: display.log, ownsProcess: true }),
     job: await load(display),
   });
-  const { manifest, status } = await showRun(display, start, { engine, name, signal, onStart });
+  const { manifest, status } = await showRun(display, start, { engine, name, signal });
   if (flags.json) printJson(manifest);
   process.exitCode = status;
 }

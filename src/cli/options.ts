@@ -22,6 +22,9 @@ export const pluginOption = (): Option =>
 export const workersOption = (): Option =>
   new Option('--workers <n>', 'processes that compute (default: one per core)').argParser(wholeNumber(1, 1024));
 
+export const logFormatOption = (): Option =>
+  new Option('--log-format <format>', 'how log lines are written').choices(['text', 'json']).default('text');
+
 export interface EngineFlags {
   engine?: Engine;
   taskQueue?: string;

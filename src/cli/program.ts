@@ -2,6 +2,11 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { packageFile } from '../package-root';
 import { addRun } from './commands/run';
+import { addRuns } from './commands/runs';
+import { addSchedule } from './commands/schedule';
+import { addTrigger } from './commands/trigger';
+import { addWatch } from './commands/watch';
+import { addWorkers } from './commands/workers';
 import { examples } from './options';
 
 /** The command line. A command's file only declares it: its action loads what it needs, so that start-up stays short. */
@@ -24,5 +29,12 @@ export function createProgram(): Command {
     );
   program.commandsGroup('Run a job:');
   addRun(program);
+  program.commandsGroup('Start runs as data lands:');
+  addTrigger(program);
+  addWatch(program);
+  addSchedule(program);
+  program.commandsGroup('Operate:');
+  addRuns(program);
+  addWorkers(program);
   return program;
 }

@@ -112,7 +112,15 @@ export async function loadJob(source: string, flags: SpecFlags, log: Log): Promi
 }
 
 /** A failure's message, after the line of the spec file that it is about. */
-export function locatedMessage({ message, at }: Failure, job: Pick<LoadedSpec, 'where'> | undefined): string {
-  const place = at && job?.where(at);
+export function locatedMessage({ message, at }: Failure, job: Partial<Pick<LoadedSpec, 'where'>> | undefined): string {
+  const place = at && job?.where?.(at);
   return place ? `${place}: ${message}` : message;
+}
+
+/** For a command whose runs start later, when nobody is there to be told. */
+export function requirePaths(job: Job): Job {
+  const { input, output, outputs = [output] } = job.spec;
+  if (!input.path) throw new SpecError('missing_input', 'There is no input. Give --input, or input.path in the spec.');
+  if (outputs.every((each) => each?.path)) return job;
+  throw new SpecError('missing_output', 'There is no output. Give --output, or output.path in the spec.');
 }

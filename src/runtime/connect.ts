@@ -54,7 +54,13 @@ function refusal(error: unknown): string {
 
 /** One connection, for both the client and the worker. */
 export async function connect(server: Server, options: ConnectOptions): Promise<Connected> {
-  installRuntime(options);
+  try {
+    installRuntime(options);
+  } catch (error) {
+    if (!options.metrics) throw error;
+    const mend = 'Give a free --metrics-port, and as --metrics-host an IP address of this machine.';
+    throw new AtlasError('port_in_use', `Cannot serve metrics at ${options.metrics}. ${mend}`);
+  }
   const ports = await server.ready();
   const { connectionOptions, namespace } = ports
     ? { connectionOptions: { address: `127.0.0.1:${ports.port}` }, namespace: 'default' }
@@ -86,22 +92,4 @@ export function serverError(error: unknown, { address, client }: Connected): unk
     return new SpecError('unknown_namespace', message);
   }
   return cause ? new AtlasError('server_error', `Temporal at ${address} answered: ${text.slice(0, 300)}`) : error;
-}
-
-/** Connects for as long as `work` takes. */
-export async function withConnection<T>(
-  server: Server,
-  options: ConnectOptions,
-  work: (connected: Connected) => Promise<T>,
-): Promise<T> {
-  let connected: Connected | undefined;
-  try {
-    connected = await connect(server, options);
-    return await work(connected);
-  } catch (error) {
-    throw connected ? serverError(error, connected) : error;
-  } finally {
-    await connected?.connection.close().catch(() => {});
-    server.release();
-  }
 }

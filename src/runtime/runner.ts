@@ -28,6 +28,8 @@ export interface RunOptions {
   workflowId?: string;
   /** Called when Temporal has accepted the run. `page` is its address in the embedded server's web UI. */
   onStart?(identity: RunIdentity, page: string | undefined): void;
+  /** Called if the run has to wait for another of its id. */
+  onWait?(): void;
   onProgress?(progress: Progress): void;
   /** Gets the class of a failure and its place in the spec, which the manifest leaves out. */
   onFailure?(failure: Failure): void;

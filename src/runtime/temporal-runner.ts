@@ -19,7 +19,11 @@ export class TemporalRunner implements Runner {
   ) {}
 
   async run(request: RunRequest, options?: RunOptions): Promise<Manifest> {
-    this.#session ??= this.#open();
+    this.#session ??= this.#open().catch((error) => {
+      // The server may be back for the next run.
+      this.#session = undefined;
+      throw error;
+    });
     return (await this.#session).run(request, options);
   }
 

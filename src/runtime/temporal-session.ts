@@ -83,7 +83,7 @@ export class TemporalSession implements Runner {
   }
 
   /** Waits while a live run has the id. Gives nothing if the signal fires meanwhile. */
-  async #start(request: RunRequest, workflowId: string, { signal, onStart }: RunOptions) {
+  async #start(request: RunRequest, workflowId: string, { signal, onStart, onWait }: RunOptions) {
     const { client, ui, address } = this.connected;
     const { log } = this.options;
     for (let waited = false; !signal?.aborted; ) {
@@ -104,7 +104,10 @@ export class TemporalSession implements Runner {
         if ((error as Error).name !== 'WorkflowExecutionAlreadyStartedError') throw error;
       }
       if (await endIfOrphaned(client, workflowId)) continue;
-      if (!waited) log('NOTICE', `Waiting for the run ${workflowId}, which writes the same output.`);
+      if (!waited) {
+        log('NOTICE', `Waiting for the run ${workflowId}, which writes the same output.`);
+        onWait?.();
+      }
       waited = true;
       await pause(500, signal);
     }

@@ -35,7 +35,10 @@ export class ServerLease {
   }
 
   ready(): Promise<Ports> {
-    this.#ports ??= this.#acquire();
+    this.#ports ??= this.#acquire().catch((error) => {
+      this.#ports = undefined;
+      throw error;
+    });
     return this.#ports;
   }
 
