@@ -15,6 +15,9 @@ function conditionsAt(bytes: Uint8Array, at: number, start: number, end: number)
   return before | after | (boundary ? WORD_BOUNDARY : NO_WORD_BOUNDARY);
 }
 
+/** A test of the place `at` in the row `[start .. end)`, for what RE2's syntax cannot say. */
+export type Assertion = (bytes: Uint8Array, at: number, start: number, end: number) => boolean;
+
 /**
  * A user's pattern, matched over UTF-8. re2js finds one match in linear time, but may read to the text's end for each
  * (`a*b|a`). So its program is run here by backtracking, with a record of what was tried at each place that lasts
@@ -22,6 +25,7 @@ function conditionsAt(bytes: Uint8Array, at: number, start: number, end: number)
  */
 export class LinearRegex {
   readonly #program: RegexProgram;
+  readonly #assertions: readonly (Assertion | undefined)[];
   /** For each place from `#base` to `#reach`, `#stride` bytes with a bit for each join that was tried there. */
   #tried = new Uint8Array(256);
   readonly #stride: number;
@@ -30,8 +34,10 @@ export class LinearRegex {
   /** Choices not yet tried, each an instruction and a place. */
   #choices = new Int32Array(256);
 
-  constructor(program: RegexProgram) {
+  /** The assertion at index `2 * k` must hold where group `k` opens. */
+  constructor(program: RegexProgram, assertions: readonly (Assertion | undefined)[] = []) {
     this.#program = program;
+    this.#assertions = assertions;
     this.#stride = (program.joinCount + 7) >> 3;
   }
 
@@ -108,6 +114,7 @@ export class LinearRegex {
         }
         return at;
       } else if (op === Op.EMPTY_WIDTH) passed &&= (instruction.arg & ~conditionsAt(bytes, at, start, end)) === 0;
+      else if (op === Op.CAPTURE) passed &&= this.#assertions[instruction.arg]?.(bytes, at, start, end) ?? true;
       else if (op === Op.FAIL) passed = false;
 
       if (passed) index = instruction.out;

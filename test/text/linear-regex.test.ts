@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { SpecError } from '../../src/errors';
 import { textsOf } from '../../src/text/batch';
-import { linearRegex } from '../../src/text/linear-regex';
+import { LinearRegex, linearRegex } from '../../src/text/linear-regex';
+import { regexProgram } from '../../src/text/regex-program';
 import { spacedTexts } from '../support/spaced-texts';
 
 function matchesOf(regex, texts) {
@@ -81,4 +82,10 @@ test.each([
   const error = await linearRegex(source, ['pattern']).catch((error) => error);
   expect(error).toBeInstanceOf(SpecError);
   expect(error).toMatchObject({ at: ['pattern'], message: expect.stringMatching(cause) });
+});
+
+test('an assertion is tested where its group opens', async () => {
+  const notAfterX = (bytes, at) => bytes[at - 1] !== 0x78;
+  const regex = new LinearRegex(await regexProgram('()a'), [undefined, undefined, notAfterX]);
+  expect(matchesOf(regex, textsOf(['xa ya']))).toEqual([[[4, 5]]]);
 });
