@@ -1,6 +1,13 @@
+import { clean } from './clean';
+import { countVectorize } from './count-vectorize';
 import { hashingTf } from './hashing-tf';
 import { idf } from './idf';
+import { keywords } from './keywords';
+import { language } from './language';
+import { ngrams } from './ngrams';
+import { readability } from './readability';
 import { sanitize } from './sanitize';
+import { sentiment } from './sentiment';
 import { stopWords } from './stop-words';
 import { textStats } from './text-stats';
 import { tokenize } from './tokenize';
@@ -13,4 +20,11 @@ export const textSteps = {
   stop_words: stopWords,
   hashing_tf: hashingTf,
   idf,
+  clean,
+  keywords,
+  language,
+  ngrams,
+  count_vectorize: countVectorize,
+  sentiment,
+  readability,
 };
