@@ -66,6 +66,8 @@ async function launch(binary) {
     `-dir=${folder}`,
     `-bucket=${BUCKET}`,
     ...quiet,
+    '-s3.port.iceberg=0',
+    '-s3.port.lance=0',
     ...names.map((name, index) => `-${name}=${ports[index]}`),
   ];
   const server = spawn(binary, ['mini', ...flags], { env: { ...process.env, ...env }, stdio: 'ignore' });

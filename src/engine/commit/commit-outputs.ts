@@ -1,0 +1,139 @@
+import { randomUUID } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { type Workspace, withWorkspace } from '../../duckdb/workspace';
+import { AtlasError } from '../../errors';
+import { escapeHive } from '../../formats/hive-path';
+import type { OutputPlan, Part } from '../../formats/output';
+import { knownTargets } from '../../formats/output-targets';
+import { isS3, joinPath } from '../../storage/paths';
+import { storageFor } from '../../storage/storage-for';
+import { withAttempt } from './attempt';
+import { checkApart } from './check-outputs';
+import type { CommitRequest } from './commit-request';
+import { deltaPublisher } from './delta-publisher';
+import { findTargets } from './find-targets';
+import { hasFingerprint, readHistory } from './history';
+import { journalPublisher } from './journal-publisher';
+import { SIDECAR_FOLDER, SUCCESS_FILE } from './ledger';
+import { exists, realPath } from './local-folders';
+import type { Prepared, Publisher, TargetCommit } from './publisher';
+import { lockFolder } from './swap-lock';
+import { canSwap, swapPublisher } from './swap-publisher';
+
+type Target = Pick<TargetCommit, 'target' | 'plan' | 'parts'>;
+
+/** Sorted, so that two commits take their locks in the same order. */
+async function targetsOf({ outputs }: CommitRequest): Promise<Target[]> {
+  const targets: Target[] = [];
+  for (const { plan, parts } of outputs) {
+    const byTarget = new Map(knownTargets(plan).map((target) => [target, [] as Part[]]));
+    for (const part of parts) {
+      if (!byTarget.has(part.target)) byTarget.set(part.target, []);
+      byTarget.get(part.target)?.push(part);
+    }
+    for (const [target, parts] of byTarget) targets.push({ target: await realPath(target), plan, parts });
+  }
+  checkApart(targets.map(({ target }) => target));
+  return targets.sort((a, b) => (a.target < b.target ? -1 : 1));
+}
+
+async function publisherFor({ target, plan }: Target): Promise<Publisher> {
+  if (plan.format === 'delta') return deltaPublisher;
+  return (await canSwap(target)) ? swapPublisher : journalPublisher;
+}
+
+async function hasLeftovers(target: string): Promise<boolean> {
+  if (!isS3(target) && (await exists(lockFolder(target)))) return true;
+  const { files, folders } = await (await storageFor(target)).children(joinPath(target, SIDECAR_FOLDER));
+  return [...files, ...folders].some((name) => name.startsWith('.'));
+}
+
+async function recover(target: string, attempt: string, workspace: Workspace): Promise<void> {
+  if (!(await hasLeftovers(target))) return;
+  for (const publisher of [swapPublisher, journalPublisher, deltaPublisher])
+    await publisher.recover(target, attempt, workspace);
+}
+
+async function startOfRun({ sidecars }: CommitRequest): Promise<number> {
+  const manifest = sidecars['manifest.json'] ? JSON.parse(await readFile(sidecars['manifest.json'], 'utf8')) : {};
+  return Date.parse(manifest.started_at) || 0;
+}
+
+/** A message about a file in a partition's folder would show a cell's value. */
+function withoutValues(error: unknown, { outputs }: CommitRequest): unknown {
+  const columns = outputs.flatMap(({ plan }) => plan.partition_by.map((name) => `${escapeHive(name)}=`));
+  const hide = (text: string) =>
+    text.replace(/(?<=[/ ])([^/ ][^/=]*=)[^/]*(?=\/|: |$)/g, (level, key) =>
+      columns.some((column) => key.endsWith(column)) ? `${key}…` : level,
+    );
+  const system = error as NodeJS.ErrnoException;
+  if (error instanceof AtlasError) error.message = hide(error.message);
+  else if (system.path) system.path = hide(system.path);
+  return error;
+}
+
+async function commitAll(request: CommitRequest, attempt: string, workspace: Workspace): Promise<void> {
+  const began = Date.now();
+  const { runId, fingerprint, once, sidecars } = request;
+  const record = { run_id: runId, fingerprint, attempt, started: await startOfRun(request) };
+  const targets = await targetsOf(request);
+  for (const { target } of targets) await recover(target, attempt, workspace);
+
+  const prepared: { target: string; change: Prepared }[] = [];
+  let published = 0;
+  try {
+    for (const target of targets) {
+      const commit = { ...target, record, once, began, sidecars, leader: prepared[0]?.target ?? target.target };
+      const change = await (await publisherFor(target)).prepare(commit, workspace);
+      if (change) prepared.push({ target: target.target, change });
+    }
+    for (; published < prepared.length; published++) await prepared[published].change.publish();
+  } catch (error) {
+    // Once the leader has its commit, the rest stay prepared for the retry or the next run to finish.
+    const abort = ({ change }: { change: Prepared }) => change.abort().catch(() => false);
+    if (published === 0 && prepared.length > 0 && (await abort(prepared[0]))) {
+      for (const follower of prepared.slice(1).reverse()) await abort(follower);
+    }
+    throw error;
+  }
+  // What attempts on other machines left can be told to be useless only now.
+  for (const { target } of targets) await recover(target, attempt, workspace);
+}
+
+/**
+ * Publishes a run's parts, once however often it is called. Every target is prepared before any changes, and the
+ * first one to change decides for all.
+ */
+export async function commitOutputs(request: CommitRequest, workspace: Workspace): Promise<void> {
+  await withAttempt(request.runId, (attempt) => commitAll(request, attempt, workspace)).catch((error) => {
+    throw withoutValues(error, request);
+  });
+}
+
+/** Finishes or undoes each commit to these outputs that was cut off. */
+export async function recoverOutputs(outputs: OutputPlan[]): Promise<void> {
+  for (const output of outputs) {
+    for (const found of await findTargets(output)) {
+      const target = await realPath(found);
+      if (!(await hasLeftovers(target))) continue;
+      await withAttempt(randomUUID(), (attempt) => withWorkspace((workspace) => recover(target, attempt, workspace)));
+    }
+  }
+}
+
+/**
+ * Whether every output has had a commit with this fingerprint, and under `overwrite` still has it. Where only the rows
+ * tell a placeholder's values, one folder that has it stands for all.
+ */
+export async function hasCommitted(outputs: OutputPlan[], fingerprint: string, workspace: Workspace): Promise<boolean> {
+  for (const output of outputs) {
+    const answers: boolean[] = [];
+    for (const target of await findTargets(output)) {
+      const isWhole =
+        output.format === 'delta' || (await (await storageFor(target)).stat(joinPath(target, SUCCESS_FILE)));
+      answers.push(Boolean(isWhole) && hasFingerprint(await readHistory(target, workspace), output.mode, fingerprint));
+    }
+    if (!(knownTargets(output).length > 0 ? answers.every(Boolean) : answers.includes(true))) return false;
+  }
+  return true;
+}

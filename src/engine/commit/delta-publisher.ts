@@ -1,0 +1,94 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Workspace } from '../../duckdb/workspace';
+import { AtlasError, SchemaError, SpecError } from '../../errors';
+import { checkNotNull } from '../../formats/delta/check-not-null';
+import { LOG_FOLDER, logFile } from '../../formats/delta/delta-log';
+import { replacesSchema, writeActions } from '../../formats/delta/delta-write';
+import { checkpointIfDue } from '../../formats/delta/write-checkpoint';
+import { isS3, joinPath } from '../../storage/paths';
+import { storageFor } from '../../storage/storage-for';
+import { ATTEMPT_LIFETIME_MS, hasEnded } from './attempt';
+import { checkMode } from './check-mode';
+import { type Delivery, deliver, findDeliveries, finishDelivery, isStanding, withdraw } from './delta-delivery';
+import { isDue, overtaken, readHistory, transactionFor } from './history';
+import { inspectTarget } from './inspect-target';
+import { isDecided } from './is-decided';
+import { flush } from './local-folders';
+import type { Publisher } from './publisher';
+
+const isConflict = (error: unknown) => error instanceof AtlasError && error.code === 'commit_conflict';
+
+/** Finishes a delivery that the log names, withdraws one whose run has committed without it, and says which it did. */
+async function settle(delivery: Delivery, workspace: Workspace): Promise<'finished' | 'withdrawn' | undefined> {
+  const history = await readHistory(delivery.target, workspace);
+  const index = history.findIndex(({ run_id }) => run_id === delivery.record.run_id);
+  if (index < 0) return undefined;
+  if (history[index].attempt !== delivery.record.attempt) return withdraw(delivery).then(() => 'withdrawn');
+  return finishDelivery(delivery, index === history.length - 1).then(() => 'finished');
+}
+
+/** Creates the log's next entry, and tries the one after it whenever another writer is first. */
+async function submit(delivery: Delivery, workspace: Workspace): Promise<void> {
+  const { target, plan, adds } = delivery;
+  const storage = await storageFor(target);
+  for (let losses = 0; ; losses++) {
+    const existing = await inspectTarget(target, 'delta', workspace);
+    const { snapshot } = existing;
+    if (!isDue(delivery, existing.history)) break;
+    await checkMode(plan, target, existing, workspace);
+    if (!(await isStanding(delivery))) throw overtaken(target);
+    const actions = [...writeActions(plan, snapshot, adds), { txn: transactionFor(delivery.record, snapshot) }];
+    const entry = actions.map((action) => `${JSON.stringify(action)}\n`).join('');
+    if (await storage.create(logFile(target, (snapshot?.version ?? -1) + 1), entry)) {
+      await flush(joinPath(target, LOG_FOLDER));
+      // A checkpoint only spares readers some work, and the next one does that as well.
+      if (snapshot) await checkpointIfDue(snapshot, workspace).catch(() => {});
+      break;
+    }
+    await sleep(Math.random() * Math.min(1000, 10 * 2 ** losses));
+  }
+  if (!(await settle(delivery, workspace))) await withdraw(delivery);
+}
+
+/** A Delta table on any storage: files under new names, then one entry in the log. */
+export const deltaPublisher: Publisher = {
+  async prepare(commit, workspace) {
+    const { target, plan, parts } = commit;
+    const existing = await inspectTarget(target, 'delta', workspace);
+    if (!isDue(commit, existing.history)) return undefined;
+    await checkMode(plan, target, existing, workspace);
+    const { snapshot, files } = existing;
+    if (snapshot && !replacesSchema(plan, snapshot)) await checkNotNull(plan, snapshot, parts, workspace);
+    const delivery = await deliver(commit, files, workspace);
+    let mayLandLate = false;
+    return {
+      publish: () =>
+        submit(delivery, workspace).catch((error) => {
+          // A request that S3 did not answer can still take effect, and the table would then need its files.
+          mayLandLate = isS3(target) && error instanceof AtlasError && error.retryable && !isConflict(error);
+          throw error;
+        }),
+      async abort() {
+        const outcome = await settle(delivery, workspace);
+        if (outcome || mayLandLate) return outcome === 'withdrawn';
+        await withdraw(delivery);
+        return true;
+      },
+    };
+  },
+
+  async recover(target, _attempt, workspace) {
+    for (const delivery of await findDeliveries(target)) {
+      const age = Date.now() - delivery.began;
+      const isOver = age > ATTEMPT_LIFETIME_MS || (!isS3(target) && hasEnded(delivery.record.attempt));
+      if (await settle(delivery, workspace)) continue;
+      if (await isDecided(delivery, workspace)) {
+        await submit(delivery, workspace).catch(async (error) => {
+          // The table has moved on so far that these rows no longer belong in it.
+          if (!isConflict(error) && !(error instanceof SchemaError || error instanceof SpecError)) throw error;
+          if (!(await settle(delivery, workspace))) await withdraw(delivery);
+        });
+      } else if (isOver) await withdraw(delivery);
+    }
+  },
+};
