@@ -1,0 +1,77 @@
+import { VECTOR_TYPE } from '../columns';
+import { isInteger, isNumber, typeName } from '../duckdb/types';
+import { SchemaError, SpecError } from '../errors';
+import type { FittedStep, Port, RowStep } from '../steps/kernel-step';
+import type { Field } from '../steps/table-step';
+import type { ValueKind } from '../text/batch';
+import type { KernelFit, Slot } from './plan';
+import type { Program } from './program';
+
+export const KIND_TYPES: Record<ValueKind, string> = {
+  text: 'VARCHAR',
+  tokens: 'VARCHAR[]',
+  vector: VECTOR_TYPE,
+  floats: 'FLOAT[]',
+  int: 'INTEGER',
+  double: 'DOUBLE',
+  boolean: 'BOOLEAN',
+};
+
+const CASTS: Partial<Record<ValueKind, (type: string) => boolean>> = {
+  int: isInteger,
+  double: isNumber,
+  floats: (type) => isNumber(type.replace(/\[\d*\]$/, '')) && type.endsWith(']'),
+  // A vector that went through JSON has wider integers.
+  vector: (type) => /^STRUCT\("?type"? \w+, "?size"? \w+, "?indices"? \w+\[\], "?values"? \w+\[\]\)$/.test(type),
+};
+
+function fieldFor({ name, kind }: Port, program: Program): Field {
+  const [field, type] = [program.field(name), KIND_TYPES[kind]];
+  if (field.type === type) return field;
+  if (CASTS[kind]?.(field.type)) return program.compute(program.formula(`CAST(${field.id} AS ${type})`, type));
+  const mend = kind === 'text' ? ' Name another column, or make this one text with input.schema or derive.' : '';
+  const problem = `the column "${field.name}" is ${typeName(field.type)}, but must be ${typeName(type)}.`;
+  throw new SchemaError('wrong_type', problem + mend);
+}
+
+/** The unfitted steps that made a slot's tokens or vectors, first to last, less the names of their columns. */
+function upstreamOf(slot: Slot, program: Program): KernelFit['upstream'] {
+  const maker = program.operations.find((operation) => operation.writes.includes(slot.id));
+  if (maker?.kind !== 'kernel' || slot.kind === 'text') return [];
+  const { column: _column, as: _as, ...options } = maker.options as Record<string, unknown>;
+  const before = maker.inputs.flatMap((input) => upstreamOf(input, program));
+  return [...before, { step: maker.step, options: maker.fit === undefined ? options : {} }];
+}
+
+/** Adds a TypeScript step to a program, and returns the fields that it writes, not yet named. */
+export function addKernel(step: RowStep | FittedStep, options: unknown, reads: Field[], program: Program): Field[] {
+  const ports = step.columns(options);
+  const inputs = reads.map(({ id }, index) => ({ id, kind: ports.reads[index].kind }));
+  const ids = reads.map((field) => field.id);
+  if (step.content === 'sanitizes') for (const field of reads) program.lineage.sanitize(field);
+  const carries = (step.content ?? 'keeps') === 'keeps' ? ids : [];
+  const writes = ports.writes.map(({ kind }) => program.newField(KIND_TYPES[kind], carries));
+  const outputs = writes.map(({ id }, index) => ({ id, kind: ports.writes[index].kind }));
+
+  if (step.kind === 'row') {
+    program.add({ kind: 'kernel', options, inputs, outputs }, ids, writes);
+    return writes;
+  }
+  const upstream = inputs.flatMap((input) => upstreamOf(input, program));
+  const selector = program.lastSplit?.selector;
+  const fit = program.fits.push({ ...program.origin, kind: 'kernel', options, inputs, selector, upstream }) - 1;
+  program.add({ kind: 'kernel', options, inputs, outputs, fit }, [...ids, selector], writes);
+  return writes;
+}
+
+/** Adds a TypeScript step that reads and writes the columns its options name. */
+export function addKernelStep(step: RowStep | FittedStep, options: unknown, program: Program): void {
+  const { reads, writes } = step.columns(options);
+  if (reads.length === 0) throw new SpecError('bad_plugin', 'a step must read at least one column');
+  const twice = writes.find((port, index) => writes.findIndex(({ name }) => name === port.name) !== index);
+  if (twice) throw new SpecError('invalid_spec', `it would write two columns named "${twice.name}"`);
+  const inputs = reads.map((port) => fieldFor(port, program));
+  for (const [index, field] of addKernel(step, options, inputs, program).entries()) {
+    program.name(field, writes[index].name);
+  }
+}

@@ -1,0 +1,72 @@
+import { findColumn, INTERNAL_PREFIX, requireColumn } from '../columns';
+import { type Database, QueryError } from '../duckdb/database';
+import { identifier } from '../duckdb/sql';
+import { SchemaError, SpecError } from '../errors';
+import type { Field, Formula, Table } from '../steps/table-step';
+import { bracketed, parseExpression, withWindows } from './sql-syntax';
+
+const FIELD_ID = new RegExp(`${INTERNAL_PREFIX}\\w+`, 'g');
+
+/** The fields that Atlas's own SQL names. */
+export const idsIn = (sql: string): string[] => [...new Set(sql.replace(/'[^']*'/g, '').match(FIELD_ID))];
+
+/** Gives a database the functions that expressions may use beyond DuckDB's own. */
+export async function defineFunctions(db: Database): Promise<void> {
+  await db.run(`CREATE OR REPLACE MACRO safe_divide
+    (a, b) AS a / nullif(b, 0), (a, b, fallback) AS coalesce(a / nullif(b, 0), fallback)`);
+}
+
+/** Types that Parquet and Spark lack, and what stands in for them. */
+const storable = (type: string) => (type.includes('ENUM(') ? type : type.replace(/\bU?HUGEINT\b/g, 'BIGINT'));
+const AS_TEXT = /^(JSON|UUID|BIT|ENUM\(.*\))$/;
+
+/** Binding sees only names and types, so DuckDB's message can hold no data. */
+function explain(error: QueryError, fields: readonly Field[]): Error {
+  const missing = /Referenced (?:column|table) "(.*?)" (?:was )?not found/.exec(error.detail)?.[1];
+  if (missing !== undefined) requireColumn(fields, missing, 'it');
+  const [first] = error.detail.replace(/^.*?Error: (Failed to bind "[^"]*": )?/, '').split(/\n\s*(LINE \d|Candidate|\n)/);
+  const message = first
+    .replace(/^WHERE clause cannot contain (aggregates|window functions).*/s, 'only group and window can use $1')
+    .replace(/must appear in the GROUP BY clause.*/s, 'must be inside an aggregate, such as max(…)');
+  return new SchemaError('invalid_expression', message.replace(/\s+/g, ' ').replace(/[.!]?\s*$/, ''));
+}
+
+/** Checks a user's expression against the columns, without running it. */
+export async function checkExpression(
+  text: string,
+  over: Parameters<Table['expression']>[1],
+  fields: readonly Field[],
+  db: Database,
+): Promise<Formula> {
+  const clauses = over && 'window' in over ? over.window : undefined;
+  const keys = over && 'group' in over ? over.group : undefined;
+  const plain = clauses ? await withWindows(text, db, () => '') : text;
+  const syntax = await parseExpression(plain, db);
+  if (syntax.windows > 0 && !clauses) throw new SpecError('invalid_expression', 'only the window step can use OVER');
+
+  const used = [...syntax.names].flatMap(([name, carried]) => {
+    const field = findColumn(fields, name);
+    return field ? [{ name, carried, field }] : [];
+  });
+  const distinct = [...new Map(used.map((use) => [use.name.toLowerCase(), use])).values()];
+  const columns = distinct.map(({ name, field }) => `NULL::${field.type} AS ${identifier(name)}`);
+  const grouped = distinct.filter(({ field }) => keys?.includes(field)).map(({ name }) => identifier(name));
+  // An aggregate is an error in WHERE, and a bare column beside GROUP BY.
+  const rule = keys ? `GROUP BY ${grouped.join(', ') || '()'}` : clauses ? '' : `WHERE ${bracketed(plain)} IS NULL`;
+  if (over && /\b(unnest|unlist)\s*\(/i.test(text)) throw new SpecError('invalid_expression', 'it cannot use unnest');
+  const query = `SELECT ${bracketed(plain)} FROM (SELECT ${columns.join(', ') || 1}) ${rule}`;
+  const [result] = await db.describe(query).catch((error) => {
+    throw error instanceof QueryError ? explain(error, fields) : error;
+  });
+
+  const type = AS_TEXT.test(result.type) ? 'VARCHAR' : storable(result.type);
+  const full = clauses ? await withWindows(text, db, (ranking) => (ranking ? clauses.ranking : clauses.other)) : text;
+  const ordering = Object.values(clauses ?? {}).filter((clause) => full.includes(clause));
+  return {
+    sql: `CAST(${bracketed(full)} AS ${type})`,
+    type,
+    reads: [...new Set([...used.map(({ field }) => field.id), ...ordering.flatMap(idsIn)])],
+    carries: used.filter(({ carried }) => carried).map(({ field }) => field.id),
+    aliases: distinct.map(({ name, field }) => [name, field.id]),
+  };
+}

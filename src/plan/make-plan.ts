@@ -1,0 +1,86 @@
+import { isNumber } from '../duckdb/types';
+import type { Workspace } from '../duckdb/workspace';
+import { SpecError } from '../errors';
+import { LOCATION_COLUMNS } from '../formats/input';
+import { planInput } from '../formats/plan-input';
+import type { Spec } from '../spec/spec-schema';
+import type { StepSet } from '../steps/step';
+import { compileSteps } from './compile-steps';
+import { cutStages, prune } from './cut-stages';
+import { fitsUsedBy, type Model, statesFrom } from './model';
+import type { CheckPlan, Plan, ProfilePlan, Sink } from './plan';
+import { planChecks } from './plan-checks';
+import { planSinks, refuseRawModel } from './plan-sinks';
+import type { Program } from './program';
+import { bucketCount, defaultPartitionSize } from './sizing';
+
+export interface PlanOptions {
+  steps: StepSet;
+  model?: Model;
+  workers: number;
+  /** The run's work folder; null for a dry run, which writes and downloads nothing. */
+  work: string | null;
+}
+
+const MOST_PROFILED = 100;
+
+function planProfile(sinks: readonly Sink[], { lastSplit }: Program): ProfilePlan {
+  const fields = new Map(sinks.flatMap((sink) => sink.fields).map((field) => [field.id, field]));
+  const numbers = [...fields.values()].filter((field) => isNumber(field.type)).slice(0, MOST_PROFILED);
+  return { numbers, split: lastSplit && { index: lastSplit.index, names: lastSplit.names } };
+}
+
+/** The fields that the last stage must end with. */
+function wantedFields(sinks: readonly Sink[], checks: readonly CheckPlan[], profile: ProfilePlan): string[] {
+  const located = checks.some((check) => check.on_fail === 'reject');
+  const ids = [
+    ...sinks.flatMap((sink) => [...sink.fields.map((field) => field.id), sink.where]),
+    ...checks.flatMap((check) => [check.failed, ...(check.unique ?? [])]),
+    ...(located ? LOCATION_COLUMNS.map((column) => column.name) : []),
+    profile.split?.index,
+  ];
+  return [...new Set(ids)].filter((id) => id !== undefined);
+}
+
+/** Looks at the input, checks the spec against it, and decides the stages and their tasks. */
+export async function makePlan(spec: Spec, options: PlanOptions, workspace: Workspace): Promise<Plan> {
+  const { steps, model, workers, work } = options;
+  if (!spec.input.path) throw new SpecError('missing_input', 'There is no input. Give --input, or input.path in the spec.');
+  const warnings: string[] = [];
+  const input = await planInput(spec.input, {
+    ...workspace,
+    work,
+    defaultPartitionSize: (totalBytes) => defaultPartitionSize(totalBytes, spec, steps, workers),
+    warn: (message) => warnings.push(message),
+  });
+
+  const saved = model !== undefined;
+  const program = await compileSteps(spec, steps, { columns: input.columns, saved, db: workspace.db, fetch: work !== null });
+  const checks = await planChecks(spec.checks, program);
+  const sinks = await planSinks(spec, program);
+  const profile = planProfile(sinks, program);
+  const wanted = wantedFields(sinks, checks, profile);
+  const operations = prune(program.operations, wanted);
+  const used = fitsUsedBy(operations);
+  await refuseRawModel(
+    spec,
+    program.fits.filter((_, index) => used.has(index)),
+    program,
+  );
+
+  const buckets = bucketCount(spec.buckets, input, workers);
+  return {
+    name: spec.name,
+    input,
+    maxRejected: spec.input.max_rejected,
+    source: program.source,
+    types: { ...program.types, ...Object.fromEntries(LOCATION_COLUMNS.map(({ name, type }) => [name, type])) },
+    stages: cutStages(operations, wanted, { saved, partitions: input.partitions.length, buckets }),
+    fits: program.fits,
+    savedStates: model && statesFrom(model, program.fits, used, steps),
+    checks,
+    sinks,
+    profile,
+    warnings: [...warnings, ...program.warnings],
+  };
+}

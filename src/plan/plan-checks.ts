@@ -1,0 +1,41 @@
+import type { CheckOptions } from '../spec/spec-schema';
+import type { RowStep } from '../steps/kernel-step';
+import { NO_PII, noPii } from '../steps/no-pii';
+import { addKernel } from './add-kernel';
+import type { CheckPlan } from './plan';
+import type { Program } from './program';
+
+function demandOf({ expect, unique, no_pii, min_rows }: CheckOptions): string {
+  if (expect !== undefined) return `expect ${expect.trim()}`;
+  if (unique) return `unique ${unique.join(', ')}`;
+  return no_pii ? `no_pii ${no_pii.join(', ')}` : `min_rows ${min_rows}`;
+}
+
+async function failedRows(check: CheckOptions, program: Program): Promise<string | undefined> {
+  const flag = (sql: string) => program.compute(program.formula(sql, 'BOOLEAN')).id;
+  if (check.expect !== undefined) {
+    return flag(`${program.compute(program.condition(await program.expression(check.expect))).id} IS NOT TRUE`);
+  }
+  const found = check.no_pii?.map((name) => {
+    const field = program.field(name);
+    const text = field.type === 'VARCHAR' ? field : program.compute(program.formula(`${field.id}::VARCHAR`, 'VARCHAR'));
+    return addKernel(noPii as RowStep, {}, [text], program)[0].id;
+  });
+  return found && flag(found.join(' OR '));
+}
+
+/** Adds the operations that the checks need, after the last step. */
+export async function planChecks(checks: readonly CheckOptions[], program: Program): Promise<CheckPlan[]> {
+  const plans: CheckPlan[] = [];
+  for (const [index, check] of checks.entries()) {
+    const demand = demandOf(check);
+    const given = check.name ?? demand;
+    const name = plans.some((plan) => plan.name === given) ? `${given} (${index + 1})` : given;
+    await program.within({ label: `the check "${name}"`, step: NO_PII, at: ['checks', index] }, async () => {
+      const { on_fail, max_share, min_rows } = check;
+      const unique = check.unique && [...new Set(check.unique.map((column) => program.field(column).id))];
+      plans.push({ name, demand, on_fail, max_share, min_rows, unique, failed: await failedRows(check, program) });
+    });
+  }
+  return plans;
+}

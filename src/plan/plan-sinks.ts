@@ -1,0 +1,94 @@
+import { foldName } from '../columns';
+import { holdsText, isNested, typeName } from '../duckdb/types';
+import { SchemaError, SpecError } from '../errors';
+import type { OutputOptions } from '../formats/output-options';
+import { outputPlace, outputsOf, type Spec } from '../spec/spec-schema';
+import type { Field } from '../steps/table-step';
+import type { Fit, Sink } from './plan';
+import type { Program } from './program';
+
+/** Refuses a field that holds the raw text of a sanitized column, unless the output allows it. */
+function refuseRaw(id: string, holder: string, options: OutputOptions, program: Program): void {
+  const allowed = options.allow_raw.map(foldName);
+  const raw = program.lineage.rawIn(id).find((name) => !allowed.includes(foldName(name)));
+  if (raw === undefined) return;
+  throw new SpecError(
+    'raw_text',
+    `${holder} would hold raw text of "${raw}", which this spec sanitizes. Leave it out, make it after sanitize, ` +
+      `or accept that with allow_raw: [${raw}] on the output.`,
+  );
+}
+
+/** The fields whose values a fit's state can hold: a vocabulary's tokens, a group's keys, a mode. */
+function quotedBy(fit: Fit, program: Program): string[] {
+  const slots = fit.kind === 'kernel' ? fit.inputs : [...fit.keys, ...fit.measures.map(({ field }) => field)];
+  return slots.map(({ id }) => id).filter((id) => holdsText(program.types[id]));
+}
+
+function folderField(name: string, program: Program): Field {
+  const field = program.field(name);
+  if (!isNested(field.type)) return field;
+  throw new SchemaError('wrong_type', `"${field.name}" is ${typeName(field.type)}, which cannot name a folder`);
+}
+
+async function planSink(options: OutputOptions, program: Program): Promise<Sink> {
+  if (!options.path) throw new SpecError('missing_output', 'there is no path. Give --output, or output.path in the spec');
+  const excluded = options.exclude?.map((name) => program.field(name)) ?? [];
+  const partitions = options.partition_by.map((name) => folderField(name, program));
+  const chosen = (options.columns?.map((name) => program.field(name)) ?? program.fields).filter((f) => !excluded.includes(f));
+  const columns = [...new Set([...chosen, ...partitions])];
+  if (columns.every((field) => partitions.includes(field))) {
+    throw new SchemaError('no_columns', 'no column is left to write in its files');
+  }
+
+  const named = new Set<Field>();
+  const path = options.path.replace(/\{([^{}/]+)\}/g, (_, name: string) => {
+    const field = folderField(name, program);
+    named.add(field);
+    return `{${field.name}}`;
+  });
+  const split = program.lastSplit;
+  const placeholders = [...named].map(({ id, name, type }) => {
+    const complete = id === split?.column && options.where === undefined;
+    return { name, type, values: complete ? split.names : undefined };
+  });
+
+  const fields = [...new Set([...columns, ...named])];
+  for (const { id, name } of fields) refuseRaw(id, `the column "${name}"`, options, program);
+  const where = options.where && program.compute(program.condition(await program.expression(options.where))).id;
+  const { format, mode, escape_formulas } = options;
+  return {
+    output: {
+      ...{ path, format, mode, escape_formulas, placeholders },
+      partition_by: [...new Set(partitions)].map((field) => field.name),
+      columns: columns.map(({ name, type }) => ({ name, type })),
+    },
+    fields,
+    where,
+  };
+}
+
+function eachOutput<T>(spec: Spec, program: Program, index: number, work: () => T | Promise<T>): Promise<T> {
+  const label = spec.outputs ? `output ${index + 1}` : 'the output';
+  return program.within({ label, step: 'where', at: outputPlace(spec, index) }, work);
+}
+
+/** Finds each output's columns, and adds the operations for its `where`. */
+export async function planSinks(spec: Spec, program: Program): Promise<Sink[]> {
+  const sinks: Sink[] = [];
+  for (const [index, options] of outputsOf(spec).entries()) {
+    sinks.push(await eachOutput(spec, program, index, () => planSink(options, program)));
+  }
+  return sinks;
+}
+
+/** `model.json` is written into every output, so what it quotes must be as clean as their columns. */
+export async function refuseRawModel(spec: Spec, fits: readonly Fit[], program: Program): Promise<void> {
+  for (const [index, options] of outputsOf(spec).entries()) {
+    await eachOutput(spec, program, index, () => {
+      for (const fit of fits) {
+        for (const id of quotedBy(fit, program)) refuseRaw(id, `what ${fit.label} saves in model.json`, options, program);
+      }
+    });
+  }
+}

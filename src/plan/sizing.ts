@@ -1,0 +1,26 @@
+import type { InputPlan } from '../formats/input';
+import type { Spec } from '../spec/spec-schema';
+import type { StepSet } from '../steps/step';
+
+const MB = 2 ** 20;
+const ROWS_PER_BUCKET = 500_000;
+const BYTES_PER_BUCKET = 32 * MB;
+
+/**
+ * 32 MB; less where that would leave cores idle or a task would take many minutes, but never so little that starting
+ * tasks outweighs them. It is a power of two, so that mending one file seldom moves the other partitions' bounds.
+ */
+export function defaultPartitionSize(totalBytes: number, spec: Spec, steps: StepSet, workers: number): number {
+  const costs = spec.steps.map((entry) => steps.get(Object.keys(entry)[0]));
+  const cost = costs.reduce((sum, step) => sum + (step && step.kind !== 'table' ? (step.cost ?? 1) : 0), 0) || 1;
+  const [least, most] = [Math.max(16 * 1024, (8 * MB) / cost), 32 * MB * Math.min(1, 100 / cost)];
+  return 2 ** Math.floor(Math.log2(Math.max(least, Math.min(most, totalBytes / (4 * workers)))));
+}
+
+/** Enough that a bucket is sorted in memory and every core has work. A number asked for is cut to what the rows fill. */
+export function bucketCount(asked: number | undefined, input: InputPlan, workers: number): number {
+  if (asked) return Math.min(asked, Math.max(16, Math.ceil(input.estimatedRows / 10_000)));
+  const bytes = input.partitions.reduce((sum, partition) => sum + partition.bytes, 0);
+  const bySize = Math.ceil(Math.max(input.estimatedRows / ROWS_PER_BUCKET, bytes / BYTES_PER_BUCKET));
+  return Math.min(2000, Math.max(bySize, Math.min(input.partitions.length, 2 * workers)));
+}
