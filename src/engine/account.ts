@@ -1,0 +1,96 @@
+import type { Plan } from '../plan/plan';
+import { mergeProfiles, type Profile } from '../report/distribution';
+import { sum, type Verdict } from './judge';
+import { emptyManifest, type Manifest, type RowCounts } from './manifest';
+import { taskLabel } from './task/compute-task';
+import type { FinishedTask, RunStore } from './work/run-store';
+
+export const VALIDATION_VERSION = 1;
+
+/** What a run's finished tasks did, stage by stage. */
+export interface Account {
+  stages: FinishedTask[][];
+  profile?: Profile;
+}
+
+export async function readAccount(store: RunStore): Promise<Account> {
+  const account: Account = { stages: [] };
+  function takeProfile(task: FinishedTask): void {
+    if (task.profile) account.profile = account.profile ? mergeProfiles(account.profile, task.profile) : task.profile;
+    task.profile = undefined;
+  }
+  for (const index of store.plan.stages.keys()) account.stages.push(await store.finished(index, takeProfile));
+  return account;
+}
+
+/** Rows that come in at the `first` tasks, and may be filtered or rejected by any of `all`. */
+function rowCounts(first: readonly FinishedTask[], all: readonly FinishedTask[]): RowCounts {
+  const read = sum(first.map(({ rows }) => rows.taken + rows.unreadable));
+  const filtered = sum(all.map(({ rows }) => rows.taken - rows.kept));
+  const rejected = sum(all.map(({ rows }) => rows.unreadable + rows.refused));
+  return { read, written: read - filtered - rejected, filtered, rejected };
+}
+
+/** Steps that sanitize the same column find the same things, which count once. */
+function findingsOf(tasks: readonly FinishedTask[]): Record<string, number> {
+  const byStep = new Map<string, number>();
+  for (const [step, counts] of tasks.flatMap(({ findings }) => Object.entries(findings))) {
+    for (const [kind, count] of Object.entries(counts)) {
+      byStep.set(`${step}/${kind}`, (byStep.get(`${step}/${kind}`) ?? 0) + count);
+    }
+  }
+  const byKind = new Map<string, Map<string, number>>();
+  for (const [key, count] of byStep) {
+    const [column, , ...rest] = key.split('/');
+    const columns = byKind.get(rest.join('/')) ?? new Map<string, number>();
+    byKind.set(rest.join('/'), columns.set(column, Math.max(count, columns.get(column) ?? 0)));
+  }
+  const totals = [...byKind].map(([kind, columns]) => [kind, sum([...columns.values()])] as const);
+  return Object.fromEntries(totals.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
+
+function secondsSpanned(tasks: readonly FinishedTask[]): number {
+  const fresh = tasks.filter(({ reused }) => !reused);
+  const started = fresh.reduce((first, task) => Math.min(first, task.started), Number.POSITIVE_INFINITY);
+  return fresh.reduce((longest, task) => Math.max(longest, task.ended - started), 0) / 1000;
+}
+
+/** The manifest so far, with no outputs or checks. */
+export function manifestOf({ stored, plan }: RunStore, status: Manifest['status'], { stages }: Account): Manifest {
+  return {
+    ...emptyManifest(plan.name, status, stored.identity),
+    fingerprint: stored.fingerprint,
+    seconds: Math.max(0, Date.now() - Date.parse(stored.identity.started_at)) / 1000,
+    partitions: plan.stages[0].tasks,
+    partitions_reused: stages[0].filter(({ reused }) => reused).length,
+    rows: rowCounts(stages[0], stages.flat()),
+    findings: findingsOf(stages.flat()),
+    stages: plan.stages.map(({ label, tasks }, index) => ({ name: label, tasks, seconds: secondsSpanned(stages[index]) })),
+    warnings: [...plan.warnings],
+  };
+}
+
+/** `validation.json`: each check in total and by partition, and what became of each partition's rows. */
+export function validationOf(plan: Plan, { stages }: Account, verdicts: readonly Verdict[], status: Manifest['status']) {
+  const last = stages.length - 1;
+  const partitions = plan.stages.flatMap(({ tasks }, stage) => {
+    const finished = new Map(stages[stage].map((task) => [task.task, task]));
+    return Array.from({ length: tasks }, (_, partition) => {
+      const task = finished.get(partition);
+      const judged = task && stage === last ? verdicts : [];
+      return {
+        stage,
+        partition,
+        source: taskLabel(plan, stage, partition),
+        status: task ? 'finished' : 'unfinished',
+        rows: task && rowCounts([task], [task]),
+        checks: judged.map(({ name, byTask }) => ({ name, failed_rows: byTask[partition] })),
+      };
+    });
+  });
+  const checks = verdicts.map(({ byTask, ...verdict }) => ({
+    ...verdict,
+    partitions: byTask.map((failed_rows, partition) => ({ partition, failed_rows })),
+  }));
+  return { format_version: VALIDATION_VERSION, name: plan.name, status, checks, partitions };
+}

@@ -1,0 +1,57 @@
+import * as duckdb from '@duckdb/node-bindings';
+
+/**
+ * DuckDB keeps a string in 16 bytes: its length, then up to 12 bytes of it, or else its first four bytes and a pointer.
+ * It keeps a list in 16 bytes too: a 64-bit offset into the child vector, and a 64-bit length.
+ */
+export const ENTRY_BYTES = 16;
+export const INLINE_BYTES = 12;
+
+type ArrayClass<T> = { new (buffer: ArrayBufferLike, offset: number, length: number): T; BYTES_PER_ELEMENT: number };
+
+/** A copy of the first `length` items of a vector's memory. */
+export function readArray<T>(vector: duckdb.Vector, Class: ArrayClass<T>, length: number): T {
+  const bytes = length ? duckdb.vector_get_data(vector, length * Class.BYTES_PER_ELEMENT) : new Uint8Array(0);
+  return new Class(bytes.buffer, bytes.byteOffset, length);
+}
+
+/** Copies `length` items into a vector's memory, from its item `at`. */
+export function writeArray(
+  vector: duckdb.Vector,
+  at: number,
+  array: ArrayBufferView & { BYTES_PER_ELEMENT: number },
+  length: number,
+): void {
+  const size = array.BYTES_PER_ELEMENT;
+  if (length > 0) duckdb.copy_data_to_vector(vector, at * size, array.buffer as ArrayBuffer, array.byteOffset, length * size);
+}
+
+const maskBytes = (rows: number) => Math.ceil(rows / 64) * 8;
+
+/** A byte a row, 0 for null; or null if no row is. */
+export function readValidity(vector: duckdb.Vector, count: number): Uint8Array | null {
+  const mask: Uint8Array | null = count ? duckdb.vector_get_validity(vector, maskBytes(count)) : null;
+  if (!mask || mask.every((bits) => bits === 0xff)) return null;
+  const valid = new Uint8Array(count);
+  for (let row = 0; row < count; row++) valid[row] = (mask[row >> 3] >> (row & 7)) & 1;
+  return valid;
+}
+
+/** Makes null those of the `count` rows from `at` whose byte in `valid` is 0. */
+export function writeValidity(vector: duckdb.Vector, at: number, valid: Uint8Array | null, count: number): void {
+  if (!valid) return;
+  duckdb.vector_ensure_validity_writable(vector);
+  const mask = duckdb.vector_get_validity(vector, maskBytes(at + count));
+  for (let row = 0; row < count; row++) if (valid[row] === 0) mask[(at + row) >> 3] &= ~(1 << ((at + row) & 7));
+  duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer as ArrayBuffer, mask.byteOffset, mask.length);
+}
+
+export function countNulls(vector: duckdb.Vector, count: number): number {
+  const mask: Uint8Array | null = duckdb.vector_get_validity(vector, maskBytes(count));
+  let nulls = 0;
+  for (let at = 0; mask && at * 8 < count; at++) {
+    const rows = (1 << Math.min(8, count - at * 8)) - 1;
+    for (let missing = ~mask[at] & rows; missing !== 0; missing &= missing - 1) nulls++;
+  }
+  return nulls;
+}

@@ -1,0 +1,53 @@
+import { isUtf8 } from 'node:buffer';
+import * as duckdb from '@duckdb/node-bindings';
+import { DataError } from '../../errors';
+import { reserve, type Texts } from '../../text/batch';
+import { ENTRY_BYTES, INLINE_BYTES, readArray, writeArray } from './vector-memory';
+
+const BULK_COPY_BYTES = 48;
+
+let joined = new Uint8Array(1 << 16);
+let entries = new Uint8Array(1 << 16);
+
+/**
+ * Writes `count` spans as the strings of a vector from its row `at`, with three native calls however many there are:
+ * the long ones go to DuckDB joined as one string, which it then owns, and each entry points into that.
+ */
+export function writeStrings(
+  vector: duckdb.Vector,
+  at: number,
+  { bytes, starts, ends }: Pick<Texts, 'bytes' | 'starts' | 'ends'>,
+  count: number,
+): void {
+  entries = reserve(entries, count * ENTRY_BYTES).fill(0, 0, count * ENTRY_BYTES);
+  const [heads, words] = [entries, new Uint32Array(entries.buffer, 0, count * 4)];
+  let size = 0;
+  for (let row = 0; row < count; row++) {
+    const start = starts[row];
+    const length = ends[row] - start;
+    words[row * 4] = length;
+    const kept = length <= INLINE_BYTES ? length : 4;
+    for (let i = 0; i < kept; i++) heads[row * ENTRY_BYTES + 4 + i] = bytes[start + i];
+    if (length <= INLINE_BYTES) continue;
+    joined = reserve(joined, size + length);
+    if (length >= BULK_COPY_BYTES) joined.set(bytes.subarray(start, start + length), size);
+    else for (let i = 0; i < length; i++) joined[size + i] = bytes[start + i];
+    words[row * 4 + 2] = size;
+    size += length;
+  }
+
+  if (size > 0) {
+    const whole = joined.subarray(0, size);
+    // DuckDB would store a null instead, and leave no pointer to take.
+    if (!isUtf8(whole)) throw new DataError('invalid_text', 'It gave text that is not valid UTF-8.');
+    duckdb.vector_assign_string_element_len(vector, at, whole);
+    const [low, high] = readArray(vector, Uint32Array, (at + 1) * 4).subarray(at * 4 + 2);
+    for (let row = 0; row < count; row++) {
+      if (words[row * 4] <= INLINE_BYTES) continue;
+      const sum = low + words[row * 4 + 2];
+      words[row * 4 + 2] = sum;
+      words[row * 4 + 3] = sum < 2 ** 32 ? high : high + 1;
+    }
+  }
+  writeArray(vector, at * 4, words, count * 4);
+}

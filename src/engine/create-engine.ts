@@ -1,0 +1,50 @@
+import { AtlasError } from '../errors';
+import { loadSteps } from '../steps/load-steps';
+import { abandonRun, commitRun, tidyRun } from './end-run';
+import { mergeStage } from './merge-stage';
+import { planRun } from './plan-run';
+import type { Activities, EngineOptions, StageReceipts } from './protocol';
+import { runTask } from './run-task';
+import { RunStore, workLost } from './work/run-store';
+import { removeRun } from './work/work-folder';
+
+/** Does some work in a run's folder. If the run ended meanwhile, whatever the work wrote there is removed again. */
+async function inRun<T>(run: string, work: (store: RunStore) => Promise<T>): Promise<T> {
+  const store = await RunStore.open(run);
+  const [outcome] = await Promise.allSettled([work(store)]);
+  if (!(await store.isPresent().catch(() => true))) {
+    await removeRun(run).catch(() => {});
+    throw workLost(run);
+  }
+  if (outcome.status === 'rejected') throw outcome.reason;
+  return outcome.value;
+}
+
+/** The work of a run, done in this process. */
+export function createEngine(options: EngineOptions): Activities {
+  const resources = async () => ({ steps: await loadSteps(options.plugins), workers: options.workers });
+
+  function withReceipts<T>({ run, stage, receipts }: StageReceipts, work: (store: RunStore) => Promise<T>): Promise<T> {
+    return inRun(run, async (store) => {
+      await store.record(stage, receipts);
+      return work(store);
+    });
+  }
+
+  return {
+    plan: ({ request, identity }) => planRun(request, identity, options),
+    runTask: (call) => inRun(call.run, async (store) => runTask(store, call, await resources())),
+    record: (call) => withReceipts(call, async () => {}),
+    merge: (call) => withReceipts(call, async (store) => mergeStage(store, call.stage, await resources())),
+    commit: (call) => withReceipts(call, (store) => commitRun(store, options.workers)),
+    tidy: ({ run }) =>
+      RunStore.open(run).then(tidyRun, (error) =>
+        error instanceof AtlasError && error.code === 'work_lost' ? removeRun(run) : Promise.reject(error),
+      ),
+    async abandon(call) {
+      const store = await RunStore.open(call.run);
+      await store.record(call.stage, call.receipts);
+      return abandonRun(store, call);
+    },
+  };
+}

@@ -1,0 +1,84 @@
+import { parquetFiles } from '../duckdb/sql';
+import type { Workspace } from '../duckdb/workspace';
+import { ValidationError } from '../errors';
+import type { Rejection } from '../formats/input';
+import type { CheckPlan, Plan } from '../plan/plan';
+import { joinPath } from '../storage/paths';
+import { storageFor } from '../storage/storage-for';
+import { filesNamed } from './learn-states';
+import type { CheckResult } from './manifest';
+import { TASK_FILES } from './task/task-result';
+import type { FinishedTask } from './work/run-store';
+
+export const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
+const count = (number: number) => number.toLocaleString('en-US');
+const percent = (share: number) => `${Number((share * 100).toPrecision(3))}%`;
+
+/** Fails the run if too many of the rows that the first stage's `tasks` met could not be read. */
+export async function judgeRejected(tasks: readonly FinishedTask[], { maxRejected }: Plan): Promise<void> {
+  const unreadable = sum(tasks.map(({ rows }) => rows.unreadable));
+  const read = unreadable + sum(tasks.map(({ rows }) => rows.taken));
+  const first = tasks.find(({ rows }) => rows.unreadable > 0);
+  if (!first || unreadable / read <= maxRejected) return;
+
+  const list = joinPath(first.folder, TASK_FILES.rejected);
+  const content = await (await storageFor(list)).read(list);
+  const { file, line, row, reason, column }: Rejection = JSON.parse(content.toString('utf8', 0, content.indexOf('\n')));
+  const place = `${file}, ${line === undefined ? `row ${row}` : `line ${line}`}${column ? `, column "${column}"` : ''}`;
+  throw new ValidationError(
+    'too_many_rejected',
+    `${count(unreadable)} of ${count(read)} rows (${percent(unreadable / read)}) could not be read, and ` +
+      `input.max_rejected allows ${percent(maxRejected)}. The first is in ${place} (${reason}). ` +
+      'Mend the input, or raise input.max_rejected.',
+  );
+}
+
+export interface Verdict extends CheckResult {
+  on_fail: CheckPlan['on_fail'];
+  /** What went wrong, in words; absent if it passed. */
+  message?: string;
+  /** Failing rows in each task of the last stage. */
+  byTask: number[];
+}
+
+/** For each task, its rows whose key an earlier row has. */
+async function duplicates(index: number, keys: string[], tasks: readonly FinishedTask[], workspace: Workspace) {
+  const files = parquetFiles(await filesNamed(TASK_FILES.unique(index), tasks, workspace.scratch));
+  const firsts = await workspace.db.rows<{ task: number; keys: number }>(
+    `SELECT task, count(*)::DOUBLE AS keys
+     FROM (SELECT min(file_index)::INTEGER AS task FROM ${files} GROUP BY ${keys.join(', ')}) GROUP BY task`,
+  );
+  const repeated = tasks.map(({ rows }) => rows.kept);
+  for (const { task, keys } of firsts) repeated[task] -= keys;
+  return repeated;
+}
+
+function verdictOf(check: CheckPlan, byTask: number[], rows: number): Verdict {
+  const { name, demand, on_fail, max_share, min_rows } = check;
+  const failed = sum(byTask);
+  const broken = min_rows === undefined ? failed > 0 && failed / rows > (max_share ?? 0) : rows < min_rows;
+  const verdict = { name, failed_rows: failed, on_fail, byTask };
+  if (!broken && !(on_fail === 'reject' && failed > 0)) return { ...verdict, status: 'passed' };
+
+  const fatal = broken && (on_fail === 'fail' || (on_fail === 'reject' && max_share !== undefined));
+  const allowed = broken && max_share ? `, and max_share allows ${percent(max_share)}` : '';
+  const finding =
+    min_rows === undefined
+      ? `${on_fail === 'reject' && !fatal ? 'rejected' : 'failed on'} ${count(failed)} of ${count(rows)} rows${allowed}`
+      : `failed: there are ${count(rows)} rows`;
+  const message = `The check "${name}"${name === demand ? '' : ` (${demand})`} ${finding}.`;
+  return { ...verdict, status: fatal ? 'failed' : 'warned', message };
+}
+
+/** Judges every check over all `tasks` of the last stage. */
+export async function judgeChecks(plan: Plan, tasks: readonly FinishedTask[], workspace: Workspace): Promise<Verdict[]> {
+  const rows = sum(tasks.map((task) => task.rows.kept));
+  const verdicts: Verdict[] = [];
+  for (const [index, check] of plan.checks.entries()) {
+    const byTask = check.unique
+      ? await duplicates(index, check.unique, tasks, workspace)
+      : tasks.map(({ failures }) => failures?.[index] ?? 0);
+    verdicts.push(verdictOf(check, byTask, rows));
+  }
+  return verdicts;
+}

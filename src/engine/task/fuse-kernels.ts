@@ -1,0 +1,107 @@
+import { AtlasError, fromFailure, toFailure } from '../../errors';
+import type { Origin, Slot } from '../../plan/plan';
+import type { Kernel } from '../../steps/kernel-step';
+import type { Texts, Values } from '../../text/batch';
+import { readValues } from '../bridge/read-values';
+import { type BatchFunction, type ScalarFunctions, withCall } from '../bridge/scalar-functions';
+import { StringReader } from '../bridge/string-reader';
+import { writeValues } from '../bridge/write-values';
+
+export interface OpenKernel extends Origin {
+  inputs: Slot[];
+  outputs: Slot[];
+  /** Whether its output is null only where its input is, and is often equal to it. */
+  edits: boolean;
+  run: Kernel;
+}
+
+/** Text is handed on in slices of about this size, which stay in the processor's cache from one kernel to the next. */
+const SLICE_BYTES = 1 << 20;
+
+/** Any error as one that names the step. A kernel that threw once would throw again. */
+export function blamed(error: unknown, { label, at }: Origin): AtlasError {
+  const failure = toFailure(error);
+  const retryable = error instanceof AtlasError && failure.retryable;
+  return fromFailure({ ...failure, message: `In ${label}: ${failure.message}`, at, retryable });
+}
+
+function* slices(readers: readonly StringReader[], count: number): Generator<[number, number]> {
+  for (let from = 0, to = 0; from < count; from = to) {
+    for (let size = 0; to < count && size < SLICE_BYTES; to++) {
+      for (let index = 0; index < readers.length; index++) size += readers[index].lengthOf(to);
+    }
+    yield [from, to];
+  }
+}
+
+interface Result extends Slot {
+  maker: OpenKernel;
+  /** An argument that stands in where the result is null, so that unchanged text is never copied back. */
+  original?: string;
+}
+
+function batchFunction(kernels: readonly OpenKernel[], parameters: Slot[], results: Result[]): BatchFunction {
+  const readers = parameters.map(() => new StringReader());
+  return (inputs, outputs, count) => {
+    let [current] = kernels;
+    function run(columns: Values[], at: number): void {
+      const values = new Map(parameters.map(({ id }, index) => [id, columns[index]]));
+      for (current of kernels) {
+        const written = current.run(current.inputs.map(({ id }) => values.get(id) as Values));
+        for (const [index, { id }] of current.outputs.entries()) values.set(id, written[index]);
+      }
+      for (const [index, { id, maker, original }] of results.entries()) {
+        current = maker;
+        const column = values.get(id) as Values;
+        const edited = original ? (column as Texts).edited : undefined;
+        writeValues(outputs[index], at, edited && edited.source === values.get(original ?? '') ? edited.replacements : column);
+      }
+    }
+
+    try {
+      if (parameters.some(({ kind }) => kind !== 'text')) {
+        run(
+          parameters.map(({ kind }, index) => readValues(inputs[index], kind, count, readers[index])),
+          0,
+        );
+        return;
+      }
+      for (const [index, reader] of readers.entries()) reader.load(inputs[index], count);
+      for (const [from, to] of slices(readers, count)) {
+        run(
+          readers.map((reader) => reader.read(from, to)),
+          from,
+        );
+      }
+    } catch (error) {
+      throw blamed(error, current);
+    }
+  };
+}
+
+/**
+ * Adds a run of kernels to a query as one function. A column crosses into TypeScript once, and crosses back only if it
+ * is among the `needed`.
+ */
+export function fuseKernels(
+  query: string,
+  kernels: readonly OpenKernel[],
+  needed: readonly string[],
+  functions: ScalarFunctions,
+): string {
+  const made = new Set(kernels.flatMap(({ outputs }) => outputs.map(({ id }) => id)));
+  const taken = kernels.flatMap(({ inputs }) => inputs).filter(({ id }) => !made.has(id));
+  const parameters = [...new Map(taken.map((slot) => [slot.id, slot])).values()];
+  const results = kernels.flatMap((maker) => {
+    const original = maker.edits && !made.has(maker.inputs[0].id) ? maker.inputs[0].id : undefined;
+    return maker.outputs.filter(({ id }) => needed.includes(id)).map((slot) => ({ ...slot, maker, original }));
+  });
+
+  const kinds = (slots: Slot[]) => slots.map(({ kind }) => kind);
+  const name = functions.define(kinds(parameters), kinds(results), batchFunction(kernels, parameters, results));
+  const called = withCall(query, `${name}(${parameters.map(({ id }) => id).join(', ')})`, 'result');
+  const columns = results.map(({ id, original }, index) =>
+    original ? `, coalesce(result.r${index}, ${original}) AS ${id}` : `, result.r${index} AS ${id}`,
+  );
+  return `SELECT * EXCLUDE (result)${columns.join('')} FROM (${called})`;
+}

@@ -1,0 +1,83 @@
+import type { Workspace } from '../../duckdb/workspace';
+import { SpecError } from '../../errors';
+import { defineFunctions } from '../../plan/check-expression';
+import type { Fit, Operation, Origin } from '../../plan/plan';
+import type { FittedStep, Learner, RowStep } from '../../steps/kernel-step';
+import { NO_PII, noPii } from '../../steps/no-pii';
+import type { StepSet } from '../../steps/step';
+import type { Booleans } from '../../text/batch';
+import { ScalarFunctions } from '../bridge/scalar-functions';
+import { blamed, type OpenKernel } from './fuse-kernels';
+import type { QueryContext } from './stage-query';
+
+/** Counts by kind, for each step that reports any, under "FIELD READ/FIELD WRITTEN". */
+export type Findings = Record<string, Record<string, number>>;
+
+export interface OpenStage extends QueryContext {
+  learners: Map<number, Learner>;
+  findings: Findings;
+}
+
+export interface StageResources {
+  steps: StepSet;
+  fits: readonly Fit[];
+  states: readonly unknown[];
+  threads: number;
+}
+
+export function stepOf({ step, at }: Origin, steps: StepSet): RowStep | FittedStep {
+  const found = at[0] === 'checks' && step === NO_PII ? (noPii as RowStep) : steps.get(step);
+  if (found && found.kind !== 'table') return found;
+  throw new SpecError('unknown_step', `This worker has no step "${step}". Start every worker with the same --plugin.`);
+}
+
+/** Readies a database for a stage's operations, and opens their kernels and learners. */
+export async function openStage(
+  operations: readonly Operation[],
+  { steps, fits, states, threads }: StageResources,
+  workspace: Workspace,
+): Promise<OpenStage> {
+  const { db } = workspace;
+  await defineFunctions(db);
+  // Each step nests the query deeper. Rows stream through the left side of every join, so sides must not be swapped.
+  await db.run("SET max_expression_depth = 20000; SET disabled_optimizers = 'join_order,build_side_probe_side'");
+
+  const kernels = new Map<Operation, OpenKernel>();
+  const learners = new Map<number, Learner>();
+  const findings: Findings = {};
+
+  async function open(operation: Operation): Promise<OpenKernel | undefined> {
+    if (operation.kind === 'kernel') {
+      const step = stepOf(operation, steps);
+      const counts: Record<string, number> = Object.create(null);
+      findings[`${operation.reads[0]}/${operation.writes[0]}`] = counts;
+      const found = (kind: string, count: number) => {
+        counts[kind] = (counts[kind] ?? 0) + count;
+      };
+      const run = await step.open(operation.options, { found, threads }, states[operation.fit ?? -1]);
+      return { ...operation, run, edits: step.content === 'sanitizes' };
+    }
+    const fit = operation.kind === 'learn' ? fits[operation.fit] : undefined;
+    if (operation.kind !== 'learn' || fit?.kind !== 'kernel') return undefined;
+    const learner = (stepOf(fit, steps) as FittedStep).start(fit.options, workspace);
+    learners.set(operation.fit, learner);
+    return {
+      ...operation,
+      inputs: fit.selector ? [...fit.inputs, { id: fit.selector, kind: 'boolean' }] : fit.inputs,
+      outputs: [],
+      edits: false,
+      run(inputs) {
+        const selected = inputs[fit.inputs.length] as Booleans | undefined;
+        learner.add(inputs.slice(0, fit.inputs.length), selected?.values ?? null);
+        return [];
+      },
+    };
+  }
+
+  for (const operation of operations) {
+    const kernel = await open(operation).catch((error) => Promise.reject(blamed(error, operation)));
+    if (kernel) kernels.set(operation, kernel);
+  }
+  const functions = new ScalarFunctions(db);
+  return { db, functions, fits, states, learners, findings, kernelOf: (operation) => kernels.get(operation) };
+}

@@ -1,0 +1,58 @@
+import { literal } from '../../duckdb/sql';
+import { isFloat, isInteger, isNumber } from '../../duckdb/types';
+import type { TableState } from '../../plan/model';
+import type { TableFit } from '../../plan/plan';
+import { measureType } from '../../plan/program';
+import type { Measure } from '../../steps/table-step';
+
+/** Which rows a measure learns from. Bounds leave out infinities, which would make every other value an outlier. */
+export function learntRows({ field, statistic }: Measure, selector: string | undefined): string {
+  const filling = statistic === 'median' || statistic === 'mode';
+  const usable = !isFloat(field.type) ? `${field.id} IS NOT NULL` : filling ? `NOT isnan(${field.id})` : `isfinite(${field.id})`;
+  return selector ? `${selector} AND ${usable}` : usable;
+}
+
+/** Halfway between two numbers of a type. Exact types round half away from zero, and never pass through a double. */
+export function midpoint(low: string, high: string, type: string): string {
+  if (isFloat(type)) return `CAST(${low}::DOUBLE / 2 + ${high}::DOUBLE / 2 AS ${type})`;
+  return `CAST((${isInteger(type) ? `${low}::DECIMAL(30, 0)` : low} + ${high}) * 0.5 AS ${type})`;
+}
+
+/** A measure as an aggregate over a group. */
+export function groupStatistic(measure: Measure, selector: string | undefined): string {
+  const { id, type } = measure.field;
+  const of = (call: string) => `${call} FILTER (WHERE ${learntRows(measure, selector)})`;
+  switch (measure.statistic) {
+    case 'median':
+      if (isFloat(type)) return `CAST(${of(`median(${id}::DOUBLE)`)} AS ${type})`;
+      return midpoint(`(${of(`quantile_disc(${id}, 0.5)`)})`, `(${of(`quantile_disc(${id}, -0.5)`)})`, type);
+    case 'mode':
+      return `list_min(list_transform(map_entries(${of(`histogram(${id})`)}), lambda e: {n: -e.value::BIGINT, v: e.key})).v`;
+    case 'q1':
+      return of(`quantile_cont(${id}::DOUBLE, 0.25)`);
+    case 'q3':
+      return of(`quantile_cont(${id}::DOUBLE, 0.75)`);
+    case 'mean':
+      return of(`avg(${id}::DOUBLE)`);
+    case 'stddev':
+      return of(`stddev_samp(${id}::DOUBLE)`);
+  }
+}
+
+/** A value of a fit's state as SQL. New data may hold as integers a column that was learnt as doubles. */
+export function restored(text: string, measure: Measure): string {
+  return `TRY_CAST(${text} AS ${measureType(measure)})`;
+}
+
+/** A saved model's groups as a query with the fit's keys and the fields `writes`, and how to match rows to them. */
+export function savedGroups(fit: TableFit, state: TableState, writes: readonly string[]) {
+  const types = fit.keys.map(({ type }, index) => {
+    const saved = state.keys[index].type;
+    return saved === type ? type : isNumber(saved) && isNumber(type) ? 'DOUBLE' : 'VARCHAR';
+  });
+  const keys = fit.keys.map(({ id }, index) => `CAST(cells[${index + 1}] AS ${types[index]}) AS ${id}`);
+  const values = fit.measures.map((measure, i) => `${restored(`cells[${keys.length + i + 1}]`, measure)} AS ${writes[i]}`);
+  const rows = `unnest(from_json(${literal(JSON.stringify(state.groups))}, '[["VARCHAR"]]')) AS cells`;
+  const distinct = `DISTINCT ON (${fit.keys.map((_, index) => index + 1).join(', ')})`;
+  return { query: `SELECT ${distinct} ${[...keys, ...values].join(', ')} FROM (SELECT ${rows})`, types };
+}

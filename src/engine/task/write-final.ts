@@ -1,0 +1,83 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Database } from '../../duckdb/database';
+import { identifier, literal } from '../../duckdb/sql';
+import type { Workspace } from '../../duckdb/workspace';
+import { LOCATION_COLUMNS, type Rejection } from '../../formats/input';
+import type { Part } from '../../formats/output';
+import { writeParts } from '../../formats/write-parts';
+import type { CheckPlan, Plan } from '../../plan/plan';
+import type { ScalarFunctions } from '../bridge/scalar-functions';
+import { Profiler } from './profiler';
+import { tableName } from './stage-query';
+import { TASK_FILES, type TaskResult } from './task-result';
+import { STAGED_FORMAT } from './write-staged';
+
+export interface FinalRows extends Required<Pick<TaskResult, 'failures' | 'parts' | 'profile'>> {
+  kept: number;
+  refused: Rejection[];
+}
+
+async function countFailures(table: string, checks: readonly CheckPlan[], db: Database): Promise<number[]> {
+  const counts = checks.map(({ failed }) => (failed ? `count(*) FILTER (WHERE ${failed})::DOUBLE` : '0::DOUBLE'));
+  const [{ failures }] = await db.rows<{ failures: number[] }>(
+    `SELECT [${counts.join(', ')}] AS failures, count(*) FROM ${table}`,
+  );
+  return failures;
+}
+
+async function listRefused(table: string, rejecting: readonly CheckPlan[], db: Database): Promise<Rejection[]> {
+  if (rejecting.length === 0) return [];
+  const [file, line, row] = LOCATION_COLUMNS.map(({ name }) => name);
+  const first = `CASE ${rejecting.map(({ failed, name }) => `WHEN ${failed} THEN ${literal(name)}`).join(' ')} END`;
+  const rows = await db.rows<{ file: string; line: number | null; row: number | null; check: string }>(
+    `SELECT ${file} AS file, ${line}::DOUBLE AS line, ${row}::DOUBLE AS "row", ${first} AS "check" FROM ${table}
+     WHERE "check" IS NOT NULL`,
+  );
+  return rows.map(({ file, line, row, check }) => ({
+    file,
+    ...(line === null ? { row: row ?? undefined } : { line }),
+    reason: 'failed_check',
+    check,
+  }));
+}
+
+/** Applies the checks to the rows that the last step left, and writes each output's parts. */
+export async function writeFinal(
+  query: string,
+  { checks, sinks, profile }: Plan,
+  functions: ScalarFunctions,
+  folder: string,
+  workspace: Workspace,
+): Promise<FinalRows> {
+  const { db } = workspace;
+  let [rows, failures, refused] = [query, checks.map(() => 0), [] as Rejection[]];
+  let kept: number | undefined;
+
+  // The steps run once: straight into the one output, or else into a table that is then read several times.
+  if (sinks.length > 1 || sinks[0].where || checks.some(({ failed, unique }) => failed || unique)) {
+    const table = tableName();
+    await db.run(`CREATE TEMP TABLE ${table} AS ${query}`);
+    [{ kept }] = await db.rows<{ kept: number }>(`SELECT count(*)::DOUBLE AS kept FROM ${table}`);
+    failures = await countFailures(table, checks, db);
+    for (const [index, { unique }] of checks.entries()) {
+      const file = literal(join(folder, TASK_FILES.unique(index)));
+      if (unique) await db.run(`COPY (SELECT ${unique.join(', ')} FROM ${table}) TO ${file} (${STAGED_FORMAT})`);
+    }
+    const rejecting = checks.filter((check) => check.on_fail === 'reject');
+    refused = await listRefused(table, rejecting, db);
+    rows = `SELECT * FROM ${table} WHERE NOT (${rejecting.map(({ failed }) => failed).join(' OR ') || 'false'})`;
+  }
+
+  const profiler = new Profiler(profile);
+  const parts: Part[][] = [];
+  for (const [index, { output, fields, where }] of sinks.entries()) {
+    const target = join(folder, TASK_FILES.output(index));
+    await mkdir(target);
+    const from = index === 0 ? profiler.watch(rows, functions) : rows;
+    const columns = fields.map(({ id, name }) => `${id} AS ${identifier(name)}`).join(', ');
+    parts.push(await writeParts(output, `SELECT ${columns} FROM (${from}) ${where ? `WHERE ${where}` : ''}`, target, workspace));
+  }
+  kept ??= parts[0].reduce((sum, part) => sum + part.rows, 0);
+  return { kept, refused, failures, parts, profile: profiler.finish() };
+}

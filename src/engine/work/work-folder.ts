@@ -1,0 +1,82 @@
+import { rmdir } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { SpecError } from '../../errors';
+import { outputsOf, type Spec } from '../../spec/spec-schema';
+import { isS3, isWithin, joinPath, parentPath } from '../../storage/paths';
+import { storageFor } from '../../storage/storage-for';
+import type { RunIdentity } from '../manifest';
+import { digest } from './digest';
+
+/*
+ * .atlas-work/JOB/              one for each pair of input and outputs
+ *   done/KEY                    where a finished task's files are, for a rerun to copy
+ *   TIME-RUN_ID/                one for each run, and no other run reads it but to copy
+ */
+const ROOT = '.atlas-work';
+const RUN_NAME = /^\d{14}-/;
+const FAILED = 'failed';
+const EXPIRY_DAYS = 7;
+
+const stamp = (time: Date) => time.toISOString().replace(/\D/g, '').slice(0, 14);
+
+/** By default it is beside the output, so that every worker can reach it and committing moves no bytes. */
+export function runFolder(spec: Spec, { run_id, started_at }: RunIdentity): string {
+  const paths = outputsOf(spec).flatMap(({ path }) => path ?? []);
+  if (paths.length === 0) {
+    throw new SpecError('missing_output', 'There is no output. Give --output, or output.path in the spec.');
+  }
+  const inside = paths.find((path) => spec.work_dir && isWithin(spec.work_dir, path));
+  if (inside) {
+    const message = `The work folder ${spec.work_dir} lies in the output ${inside}. Choose one outside it.`;
+    throw new SpecError('unsafe_output', message, { at: ['work_dir'] });
+  }
+  const base = spec.work_dir ?? parentPath(paths[0].replace(/\{.*/s, '_'));
+  const name = `${stamp(new Date(started_at))}-${run_id.replace(/[^\w-]/g, '')}`;
+  return joinPath(base, ROOT, digest(spec.input.path, paths).slice(0, 16), name);
+}
+
+export const doneRecord = (run: string, key: string): string => joinPath(parentPath(run), 'done', key);
+
+async function runsOf(job: string): Promise<string[]> {
+  const { folders } = await (await storageFor(job)).children(job);
+  return folders.filter((name) => RUN_NAME.test(name));
+}
+
+/** Removes a run's folder, and those above it that it leaves with no run. */
+export async function removeRun(run: string): Promise<void> {
+  const [storage, job] = [await storageFor(run), parentPath(run)];
+  // Without its plan, a late task sees that the run is over and clears up after itself.
+  await storage.remove(joinPath(run, 'plan.json'));
+  await storage.remove(run);
+  if ((await runsOf(job)).length > 0) return;
+  await storage.remove(joinPath(job, 'done'));
+  // Another run may have just moved in, so these go only if they are empty.
+  if (!isS3(run)) for (const folder of [job, parentPath(job)]) await rmdir(folder).catch(() => {});
+}
+
+export async function markFailed(run: string): Promise<void> {
+  await (await storageFor(run)).write(joinPath(run, FAILED), '');
+}
+
+/**
+ * Removes the job's earlier runs that a committed one has made useless: those that failed; and, if `replaces`, those
+ * that were killed too. One that is in fact alive starts again, which is harmless unless it is in the midst of an append.
+ */
+export async function removeSuperseded(run: string, replaces: boolean): Promise<void> {
+  const [storage, job] = [await storageFor(run), parentPath(run)];
+  for (const name of await runsOf(job)) {
+    const other = joinPath(job, name);
+    const earlier = name.slice(0, 14) < basename(run).slice(0, 14);
+    if ((replaces && earlier) || (await storage.stat(joinPath(other, FAILED)))) await removeRun(other);
+  }
+}
+
+/** Removes the runs, of any job that shares this run's work folder, that began more than a week before it. */
+export async function removeExpired(run: string): Promise<void> {
+  const root = parentPath(parentPath(run));
+  const oldest = stamp(new Date(Date.now() - EXPIRY_DAYS * 24 * 3600 * 1000));
+  for (const job of (await (await storageFor(root)).children(root)).folders) {
+    const expired = (await runsOf(joinPath(root, job))).filter((name) => name < oldest);
+    for (const folder of expired.map((name) => joinPath(root, job, name))) if (folder !== run) await removeRun(folder);
+  }
+}
