@@ -2,6 +2,7 @@ import { appendFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
 import { ValidationError } from '../errors';
+import { knownTargets } from '../formats/output-targets';
 import { modelOf } from '../plan/model';
 import type { Plan } from '../plan/plan';
 import { joinPath } from '../storage/paths';
@@ -40,6 +41,12 @@ function outputsOf({ sinks }: Plan, tasks: readonly FinishedTask[]): CommitReque
       (parts?.[sink] ?? []).map((part) => ({ ...part, file: joinPath(folder, TASK_FILES.output(sink), part.file) })),
     ),
   }));
+}
+
+function rowsByTarget({ plan, parts }: CommitRequest['outputs'][number]): Manifest['outputs'] {
+  const rows = new Map(knownTargets(plan).map((target) => [target, 0]));
+  for (const part of parts) rows.set(part.target, (rows.get(part.target) ?? 0) + part.rows);
+  return [...rows].map(([path, rows]) => ({ path, rows }));
 }
 
 async function publish(store: RunStore, workspace: Workspace): Promise<Manifest> {

@@ -46,7 +46,7 @@ export async function learnStates(
   known: { states: readonly unknown[]; steps: StepSet },
   workspace: Workspace,
 ): Promise<{ states: unknown[]; warnings: string[] }> {
-  const states = plan.fits.map((_, index) => known.states[index] ?? null);
+  const states: unknown[] = plan.fits.map((_, index) => known.states[index] ?? null);
   const warnings = new Set<string>();
   for (const operation of plan.stages[stage].operations) {
     if (operation.kind !== 'learn') continue;

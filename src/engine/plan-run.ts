@@ -89,6 +89,8 @@ export async function planRun(
     return await withWorkspace(plan, workers);
   } finally {
     // Planning may have unpacked input there. A late attempt must spare the plan of one that succeeded.
-    await RunStore.open(work).catch((error) => error.code === 'work_lost' && removeRun(work).catch(() => {}));
+    await RunStore.open(work).catch(async (error) => {
+      if (error.code === 'work_lost') await removeRun(work).catch(() => {});
+    });
   }
 }
