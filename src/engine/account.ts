@@ -65,13 +65,22 @@ export function manifestOf({ stored, plan }: RunStore, status: Manifest['status'
     partitions_reused: stages[0].filter(({ reused }) => reused).length,
     rows: rowCounts(stages[0], stages.flat()),
     findings: findingsOf(stages.flat()),
-    stages: plan.stages.map(({ label, tasks }, index) => ({ name: label, tasks, seconds: secondsSpanned(stages[index]) })),
+    stages: plan.stages.map(({ label, tasks }, index) => ({
+      name: label,
+      tasks,
+      seconds: secondsSpanned(stages[index]),
+    })),
     warnings: [...plan.warnings],
   };
 }
 
 /** `validation.json`: each check in total and by partition, and what became of each partition's rows. */
-export function validationOf(plan: Plan, { stages }: Account, verdicts: readonly Verdict[], status: Manifest['status']) {
+export function validationOf(
+  plan: Plan,
+  { stages }: Account,
+  verdicts: readonly Verdict[],
+  status: Manifest['status'],
+) {
   const last = stages.length - 1;
   const partitions = plan.stages.flatMap(({ tasks }, stage) => {
     const finished = new Map(stages[stage].map((task) => [task.task, task]));

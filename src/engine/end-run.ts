@@ -71,9 +71,12 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
   manifest.outputs = outputs.flatMap(rowsByTarget);
   manifest.checks = verdicts.map(resultOf);
   manifest.warnings.push(...before.warnings, ...verdicts.flatMap(({ message }) => message ?? []));
-  if (unreadable > 0) manifest.warnings.push(`Rows that could not be read: ${unreadable}. _atlas/${REJECTED} says where.`);
+  if (unreadable > 0)
+    manifest.warnings.push(`Rows that could not be read: ${unreadable}. _atlas/${REJECTED} says where.`);
   if (escaped > 0) {
-    manifest.warnings.push(`Cells given a leading ' so that no spreadsheet runs them as a formula: ${escaped}. See escape_formulas.`);
+    manifest.warnings.push(
+      `Cells given a leading ' so that no spreadsheet runs them as a formula: ${escaped}. See escape_formulas.`,
+    );
   }
 
   const states = await withGroupStates(plan, account.stages, before.states, workspace);
@@ -115,7 +118,9 @@ export async function abandonRun(store: RunStore, { status, failure }: Ending): 
   const judged = await readIfPresent(store.path(VALIDATION));
   if (judged) manifest.checks = JSON.parse(judged.toString()).checks.map(resultOf);
   else await store.storage.write(store.path(VALIDATION), pretty(validationOf(store.plan, account, [], status)));
-  await withWorkspace(async ({ scratch }) => store.storage.upload(await joinRejected(account, scratch), store.path(REJECTED)));
+  await withWorkspace(async ({ scratch }) =>
+    store.storage.upload(await joinRejected(account, scratch), store.path(REJECTED)),
+  );
   await markFailed(store.folder);
   return { ...manifest, error: failure && { code: failure.code, message: failure.message }, work_folder: store.folder };
 }

@@ -71,7 +71,11 @@ function verdictOf(check: CheckPlan, byTask: number[], rows: number): Verdict {
 }
 
 /** Judges every check over all `tasks` of the last stage. */
-export async function judgeChecks(plan: Plan, tasks: readonly FinishedTask[], workspace: Workspace): Promise<Verdict[]> {
+export async function judgeChecks(
+  plan: Plan,
+  tasks: readonly FinishedTask[],
+  workspace: Workspace,
+): Promise<Verdict[]> {
   const rows = sum(tasks.map((task) => task.rows.kept));
   const verdicts: Verdict[] = [];
   for (const [index, check] of plan.checks.entries()) {

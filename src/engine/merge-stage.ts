@@ -7,7 +7,11 @@ import { digest } from './work/digest';
 import { type RunStore, workLost } from './work/run-store';
 
 /** Ends a stage: fixes which attempts count, and merges what they learnt. */
-export async function mergeStage(store: RunStore, stage: number, { steps, workers }: { steps: StepSet; workers: number }) {
+export async function mergeStage(
+  store: RunStore,
+  stage: number,
+  { steps, workers }: { steps: StepSet; workers: number },
+) {
   const { plan } = store;
   const { shuffle, operations } = plan.stages[stage];
   const [before, finished] = await Promise.all([store.before(stage), store.finished(stage)]);
@@ -19,7 +23,9 @@ export async function mergeStage(store: RunStore, stage: number, { steps, worker
     : { states: before.states, warnings: [] };
   const tasks = finished.map(({ attempt, origin, files }) => {
     const written = new Set(files);
-    const flags = Array.from({ length: shuffle?.buckets ?? 0 }, (_, bucket) => Number(written.has(TASK_FILES.bucket(bucket))));
+    const flags = Array.from({ length: shuffle?.buckets ?? 0 }, (_, bucket) =>
+      Number(written.has(TASK_FILES.bucket(bucket))),
+    );
     return { attempt, origin, buckets: shuffle && flags.join('') };
   });
   await store.saveMerged(stage, {

@@ -24,7 +24,8 @@ async function atRank(rows: string, count: number, rank: number, db: Database): 
     const [{ below, upTo }] = await db.rows<{ below: number; upTo: number }>(
       'SELECT coalesce(sum(n) FILTER (WHERE v IS NULL), 0)::DOUBLE AS below, coalesce(sum(n), 0)::DOUBLE AS "upTo" FROM bracketed',
     );
-    if (below <= rank && rank + 1 < upTo) [candidates, skipped] = ['SELECT v, n FROM bracketed WHERE v IS NOT NULL', below];
+    if (below <= rank && rank + 1 < upTo)
+      [candidates, skipped] = ['SELECT v, n FROM bracketed WHERE v IS NOT NULL', below];
   }
   const counted = candidates === rows ? `SELECT v, count(*) AS n FROM (${rows}) GROUP BY v` : candidates;
   const running = `SELECT v, ${skipped} + sum(n) OVER (ORDER BY v ROWS UNBOUNDED PRECEDING) AS reached FROM (${counted})`;
@@ -34,7 +35,12 @@ async function atRank(rows: string, count: number, rank: number, db: Database): 
 
 const SHARES = { q1: 0.25, median: 0.5, q3: 0.75 };
 
-async function statisticQuery({ field, statistic }: Measure, rows: string, count: number, db: Database): Promise<string> {
+async function statisticQuery(
+  { field, statistic }: Measure,
+  rows: string,
+  count: number,
+  db: Database,
+): Promise<string> {
   if (statistic === 'mode') return `SELECT v FROM (${rows}) GROUP BY v ORDER BY count(*) DESC, v LIMIT 1`;
   if (statistic === 'mean' || statistic === 'stddev') {
     // Added up in one order on one thread, so that not even the last bit depends on the partitions.
@@ -44,7 +50,8 @@ async function statisticQuery({ field, statistic }: Measure, rows: string, count
   const place = SHARES[statistic] * (count - 1);
   const around = await atRank(rows, count, Math.floor(place), db);
   const fraction = place - Math.floor(place);
-  if (statistic === 'median') return `SELECT ${fraction ? midpoint('low', 'high', field.type) : 'low'} FROM (${around})`;
+  if (statistic === 'median')
+    return `SELECT ${fraction ? midpoint('low', 'high', field.type) : 'low'} FROM (${around})`;
   return `SELECT low::DOUBLE + ${fraction} * (high::DOUBLE - low::DOUBLE) FROM (${around})`;
 }
 

@@ -37,7 +37,14 @@ export async function dryRun(request: RunRequest, { plugins, workers }: EngineOp
 
 function policyOf({ retry, timeouts, priority, concurrency }: Spec): RunPolicy {
   const { attempts, backoff: backoffSeconds } = retry;
-  return { attempts, backoffSeconds, timeoutSeconds: timeouts.task, heartbeatSeconds: timeouts.heartbeat, priority, concurrency };
+  return {
+    attempts,
+    backoffSeconds,
+    timeoutSeconds: timeouts.task,
+    heartbeatSeconds: timeouts.heartbeat,
+    priority,
+    concurrency,
+  };
 }
 
 async function stageKeysOf(plan: Plan, plugins: readonly string[]): Promise<string[]> {
@@ -55,7 +62,10 @@ function summaryOf({ folder, plan, stored }: RunStore): PlannedRun {
     name: plan.name,
     stages: plan.stages.map(({ label, tasks }) => ({ label, tasks })),
     estimatedRows: plan.input.estimatedRows,
-    outputs: outputsIn(plan).map(({ path, format, mode }) => ({ path, shared: format === 'delta' && mode === 'append' })),
+    outputs: outputsIn(plan).map(({ path, format, mode }) => ({
+      path,
+      shared: format === 'delta' && mode === 'append',
+    })),
     policy: stored.policy,
   };
 }

@@ -15,17 +15,28 @@ import type { MergedStage, RunStore } from './work/run-store';
 import { doneRecord } from './work/work-folder';
 
 /** The files that a task reads from the stage before, and a key that is equal only for equal work. */
-function sourcesOf(store: RunStore, stage: number, task: number, before: MergedStage): { key: string; files: string[] } {
+function sourcesOf(
+  store: RunStore,
+  stage: number,
+  task: number,
+  before: MergedStage,
+): { key: string; files: string[] } {
   const { plan, stageKeys } = store.stored;
   const keyed = (...rows: unknown[]) => digest(stageKeys[stage], before.statesKey, rows);
   const fileOf = (index: number, name: string) =>
     joinPath(store.attemptFolder(stage - 1, index, before.tasks[index].attempt), name);
 
   if (stage === 0) {
-    return { key: keyed(plan.input.partitions[task].key, plan.stages[0].takes.includes(POSITION.id) && task), files: [] };
+    return {
+      key: keyed(plan.input.partitions[task].key, plan.stages[0].takes.includes(POSITION.id) && task),
+      files: [],
+    };
   }
-  if (!plan.stages[stage - 1].shuffle) return { key: keyed(before.tasks[task].origin), files: [fileOf(task, TASK_FILES.rows)] };
-  const files = before.tasks.flatMap(({ buckets }, i) => (buckets?.[task] === '1' ? fileOf(i, TASK_FILES.bucket(task)) : []));
+  if (!plan.stages[stage - 1].shuffle)
+    return { key: keyed(before.tasks[task].origin), files: [fileOf(task, TASK_FILES.rows)] };
+  const files = before.tasks.flatMap(({ buckets }, i) =>
+    buckets?.[task] === '1' ? fileOf(i, TASK_FILES.bucket(task)) : [],
+  );
   return { key: keyed(before.origins, task), files };
 }
 

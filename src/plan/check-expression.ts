@@ -24,7 +24,9 @@ const AS_TEXT = /^(JSON|UUID|BIT|ENUM\(.*\))$/;
 function explain(error: QueryError, fields: readonly Field[]): Error {
   const missing = /Referenced (?:column|table) "(.*?)" (?:was )?not found/.exec(error.detail)?.[1];
   if (missing !== undefined) requireColumn(fields, missing, 'it');
-  const [first] = error.detail.replace(/^.*?Error: (Failed to bind "[^"]*": )?/, '').split(/\n\s*(LINE \d|Candidate|\n)/);
+  const [first] = error.detail
+    .replace(/^.*?Error: (Failed to bind "[^"]*": )?/, '')
+    .split(/\n\s*(LINE \d|Candidate|\n)/);
   const message = first
     .replace(/^WHERE clause cannot contain (aggregates|window functions).*/s, 'only group and window can use $1')
     .replace(/must appear in the GROUP BY clause.*/s, 'must be inside an aggregate, such as max(…)');

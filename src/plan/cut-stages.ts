@@ -14,7 +14,9 @@ export function prune(operations: readonly Operation[], wanted: readonly string[
 /** The fields that operations need from before them, to end with `wanted`. */
 export function inputsOf(operations: readonly Operation[], wanted: readonly string[]): string[] {
   const written = new Set(operations.flatMap((operation) => operation.writes));
-  return [...new Set([...wanted, ...operations.flatMap((operation) => operation.reads)])].filter((id) => !written.has(id));
+  return [...new Set([...wanted, ...operations.flatMap((operation) => operation.reads)])].filter(
+    (id) => !written.has(id),
+  );
 }
 
 /** The fit that must be complete before an operation can run. */
@@ -66,7 +68,9 @@ function gather(drafts: Draft[], keys: string[]): void {
 function labelOf({ operations, shuffleKeys }: Draft, first: boolean, last: boolean): string {
   const steps = operations.filter(({ at }) => at[0] === 'steps');
   const names = steps.map(({ kind, step }) => (kind === 'learn' ? `fit ${step}` : step));
-  return [...new Set([first && 'read', ...names, shuffleKeys && 'shuffle', last && 'write'])].filter(Boolean).join(', ');
+  return [...new Set([first && 'read', ...names, shuffleKeys && 'shuffle', last && 'write'])]
+    .filter(Boolean)
+    .join(', ');
 }
 
 /** Fuses operations into as few passes over the data as their fits and keys allow. */

@@ -45,7 +45,8 @@ function wantedFields(sinks: readonly Sink[], checks: readonly CheckPlan[], prof
 /** Looks at the input, checks the spec against it, and decides the stages and their tasks. */
 export async function makePlan(spec: Spec, options: PlanOptions, workspace: Workspace): Promise<Plan> {
   const { steps, model, workers, work } = options;
-  if (!spec.input.path) throw new SpecError('missing_input', 'There is no input. Give --input, or input.path in the spec.');
+  if (!spec.input.path)
+    throw new SpecError('missing_input', 'There is no input. Give --input, or input.path in the spec.');
   const warnings: string[] = [];
   const input = await planInput(spec.input, {
     ...workspace,
@@ -55,7 +56,12 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
   });
 
   const saved = model !== undefined;
-  const program = await compileSteps(spec, steps, { columns: input.columns, saved, db: workspace.db, fetch: work !== null });
+  const program = await compileSteps(spec, steps, {
+    columns: input.columns,
+    saved,
+    db: workspace.db,
+    fetch: work !== null,
+  });
   const checks = await planChecks(spec.checks, program);
   const sinks = await planSinks(spec, program);
   const profile = planProfile(sinks, program);

@@ -3,8 +3,9 @@ import { z } from 'zod';
 import { findColumn, foldName } from '../columns';
 import { SpecError } from '../errors';
 import type { StepSet } from '../steps/step';
-import { storageFor } from '../storage/storage-for';
 import { joinPath } from '../storage/paths';
+import { readText } from '../storage/read-text';
+import { storageFor } from '../storage/storage-for';
 import type { Fit, KernelFit, Plan, TableFit } from './plan';
 
 const MODEL_VERSION = 1;
@@ -58,8 +59,10 @@ export async function readModel(given: string): Promise<Model> {
   const refuse = (problem: string) =>
     new SpecError('bad_model', `The model ${given} ${problem}. Give the _atlas/model.json of an earlier run's output.`);
   if (!(await storage.stat(path))) throw refuse('does not exist');
-  const text = (await storage.read(path)).toString().replace(/^\uFEFF/, '');
-  const document = await Promise.resolve(text).then(JSON.parse).catch(() => undefined);
+  const text = await readText(path);
+  const document = await Promise.resolve(text)
+    .then(JSON.parse)
+    .catch(() => undefined);
   if (document?.format_version > MODEL_VERSION) {
     throw new SpecError('bad_model', `The model ${given} was saved by a later release of Atlas. Upgrade to read it.`);
   }

@@ -32,10 +32,13 @@ function folderField(name: string, program: Program): Field {
 }
 
 async function planSink(options: OutputOptions, program: Program): Promise<Sink> {
-  if (!options.path) throw new SpecError('missing_output', 'there is no path. Give --output, or output.path in the spec');
+  if (!options.path)
+    throw new SpecError('missing_output', 'there is no path. Give --output, or output.path in the spec');
   const excluded = options.exclude?.map((name) => program.field(name)) ?? [];
   const partitions = options.partition_by.map((name) => folderField(name, program));
-  const chosen = (options.columns?.map((name) => program.field(name)) ?? program.fields).filter((f) => !excluded.includes(f));
+  const chosen = (options.columns?.map((name) => program.field(name)) ?? program.fields).filter(
+    (f) => !excluded.includes(f),
+  );
   const columns = [...new Set([...chosen, ...partitions])];
   if (columns.every((field) => partitions.includes(field))) {
     throw new SchemaError('no_columns', 'no column is left to write in its files');
@@ -87,7 +90,8 @@ export async function refuseRawModel(spec: Spec, fits: readonly Fit[], program: 
   for (const [index, options] of outputsOf(spec).entries()) {
     await eachOutput(spec, program, index, () => {
       for (const fit of fits) {
-        for (const id of quotedBy(fit, program)) refuseRaw(id, `what ${fit.label} saves in model.json`, options, program);
+        for (const id of quotedBy(fit, program))
+          refuseRaw(id, `what ${fit.label} saves in model.json`, options, program);
       }
     });
   }

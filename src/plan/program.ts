@@ -99,7 +99,11 @@ export class Program implements Table {
 
   aggregate(by: readonly Field[], formulas: Formula[]): Field[] {
     const [keys, ordered] = [by.map((key) => key.id), this.#reordered && !formulas.every(ignoresOrder)];
-    return this.#keyed({ kind: 'aggregate', keys, formulas, ordered }, formulas, ordered ? [...keys, POSITION.id] : keys);
+    return this.#keyed(
+      { kind: 'aggregate', keys, formulas, ordered },
+      formulas,
+      ordered ? [...keys, POSITION.id] : keys,
+    );
   }
 
   window(by: readonly Field[], formulas: Formula[]): Field[] {
@@ -126,7 +130,9 @@ export class Program implements Table {
       ? write({ kind: 'lookup', fit }, keys)
       : write({ kind: 'statistics', fit, keys, ordered }, [...keys, ...learntFrom, ordered ? POSITION.id : undefined]);
     if (!fallback) return groups;
-    return groups.map(({ id, type }, index) => this.compute(this.formula(`coalesce(${id}, ${overall[index].id})`, type)));
+    return groups.map(({ id, type }, index) =>
+      this.compute(this.formula(`coalesce(${id}, ${overall[index].id})`, type)),
+    );
   }
 
   name(field: Field, name: string): void {

@@ -21,7 +21,9 @@ export function essenceOf(spec: Spec, steps: StepSet): unknown {
   return [
     lessDefaults(inputOptions, { ...spec.input, partition_size: undefined }),
     spec.grouping_columns,
-    spec.steps.flatMap(Object.entries).map(([name, options]) => [name, lessDefaults(steps.get(name)?.options, options)]),
+    spec.steps
+      .flatMap(Object.entries)
+      .map(([name, options]) => [name, lessDefaults(steps.get(name)?.options, options)]),
     spec.checks.map((check) => lessDefaults(checkOptions, check)),
     outputsOf(spec).map((output) => lessDefaults(outputOptions, output)),
   ];

@@ -2,6 +2,7 @@ import { basename, extname } from 'node:path';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { SpecError, type SpecPath } from '../errors';
 import { absolutePath, parentPath } from '../storage/paths';
+import { readText } from '../storage/read-text';
 import { storageFor } from '../storage/storage-for';
 import { suggestion } from '../suggest';
 import { presetFile, presetNames } from './presets';
@@ -44,12 +45,6 @@ function parseText(text: string, shown: string): Pick<SpecFile, 'document' | 'wh
   }
 }
 
-/** PowerShell and Notepad save UTF-16. */
-function decode(bytes: Buffer): string {
-  const mark = bytes.length < 2 ? 0 : bytes.readUint16BE(0);
-  return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
-}
-
 /** Reads a preset by its name, or a YAML or JSON file. */
 export async function readSpecFile(source: string, cwd: string): Promise<SpecFile> {
   const preset = presetFile(source);
@@ -61,7 +56,7 @@ export async function readSpecFile(source: string, cwd: string): Promise<SpecFil
     throw new SpecError('unknown_spec', `"${source}" is neither a spec file nor a preset.${hint}`);
   }
   if (file.size > MAX_SPEC_BYTES) throw new SpecError('invalid_spec', `${source} is over 1 MB, too large for a spec.`);
-  const { document, where } = parseText(decode(await storage.read(path)), source);
+  const { document, where } = parseText(await readText(path), source);
   const name = basename(path, extname(path));
   return preset
     ? { document, name, folder: cwd, where: () => undefined }

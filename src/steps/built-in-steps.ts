@@ -1,3 +1,4 @@
+import { categorize } from './categorize';
 import { derive } from './derive';
 import { drop } from './drop';
 import { filter } from './filter';
@@ -10,4 +11,16 @@ import { textSteps } from './text-steps';
 import { window } from './window';
 
 /** Every step, by its name in a spec. The spec's schema and the builder's methods are made from this. */
-export const builtInSteps = { ...textSteps, split, filter, derive, group, window, impute, outliers, select, drop };
+export const builtInSteps = {
+  ...textSteps,
+  split,
+  filter,
+  derive,
+  categorize,
+  group,
+  window,
+  impute,
+  outliers,
+  select,
+  drop,
+};

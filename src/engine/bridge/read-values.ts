@@ -44,7 +44,10 @@ function readVectors(vector: duckdb.Vector, count: number): Vectors {
     if (valid?.[row] === 0) continue;
     const [start, length, dense] = [offsets[row], offsets[row + 1] - offsets[row], type[row] === DENSE];
     if (common < 0) common = dense ? length : size[row];
-    if (common !== (dense ? length : size[row]) || (!dense && sparse.offsets[row + 1] - sparse.offsets[row] !== length)) {
+    if (
+      common !== (dense ? length : size[row]) ||
+      (!dense && sparse.offsets[row + 1] - sparse.offsets[row] !== length)
+    ) {
       throw new DataError('bad_vector', 'Its vectors differ in size, or have not one value for each index.');
     }
     if (dense) for (let i = 0; i < length; i++) indices[start + i] = i;

@@ -7,7 +7,12 @@ import type { ValueKind } from '../../text/batch';
 const DUCKDB_TYPES: Record<ValueKind, api.DuckDBType> = {
   text: api.VARCHAR,
   tokens: api.LIST(api.VARCHAR),
-  vector: api.STRUCT({ type: api.TINYINT, size: api.INTEGER, indices: api.LIST(api.INTEGER), values: api.LIST(api.DOUBLE) }),
+  vector: api.STRUCT({
+    type: api.TINYINT,
+    size: api.INTEGER,
+    indices: api.LIST(api.INTEGER),
+    values: api.LIST(api.DOUBLE),
+  }),
   floats: api.LIST(api.FLOAT),
   int: api.INTEGER,
   double: api.DOUBLE,

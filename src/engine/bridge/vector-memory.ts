@@ -23,7 +23,8 @@ export function writeArray(
   length: number,
 ): void {
   const size = array.BYTES_PER_ELEMENT;
-  if (length > 0) duckdb.copy_data_to_vector(vector, at * size, array.buffer as ArrayBuffer, array.byteOffset, length * size);
+  if (length > 0)
+    duckdb.copy_data_to_vector(vector, at * size, array.buffer as ArrayBuffer, array.byteOffset, length * size);
 }
 
 const maskBytes = (rows: number) => Math.ceil(rows / 64) * 8;

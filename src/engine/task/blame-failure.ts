@@ -31,8 +31,11 @@ export async function blameFailure(
       await stage.db.run(`SELECT max(hash(${operation.writes.join(', ') || 1})) FROM (${query})`);
     } catch (cause) {
       if (!(cause instanceof QueryError) || cause.retryable) return cause;
-      const why = MENDS[cause.category] ?? `DuckDB reported an error of the kind "${cause.category}". try() gives null instead`;
-      return new DataError('step_failed', `In ${operation.label}: it failed on a row of ${place}: ${why}.`, { at: operation.at });
+      const why =
+        MENDS[cause.category] ?? `DuckDB reported an error of the kind "${cause.category}". try() gives null instead`;
+      return new DataError('step_failed', `In ${operation.label}: it failed on a row of ${place}: ${why}.`, {
+        at: operation.at,
+      });
     }
   }
   return new DataError('write_failed', `The rows of ${place} could not be written (${error.category} Error).`);

@@ -59,7 +59,10 @@ export async function computeTask(
   const { kept, refused = [], ...final } = written;
   const filters = stage.operations.some(({ kind }) => kind === 'filter');
   if (filters ? kept > input.rows : kept !== input.rows) {
-    throw new DataError('rows_lost', `${place} should hold ${input.rows} rows but gave ${kept}. Did it change while it was read?`);
+    throw new DataError(
+      'rows_lost',
+      `${place} should hold ${input.rows} rows but gave ${kept}. Did it change while it was read?`,
+    );
   }
   const rejected = [...input.rejected, ...refused].map((rejection) => `${JSON.stringify(rejection)}\n`);
   if (rejected.length > 0) await writeFile(join(folder, TASK_FILES.rejected), rejected.join(''));

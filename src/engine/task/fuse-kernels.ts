@@ -54,7 +54,11 @@ function batchFunction(kernels: readonly OpenKernel[], parameters: Slot[], resul
         current = maker;
         const column = values.get(id) as Values;
         const edited = original ? (column as Texts).edited : undefined;
-        writeValues(outputs[index], at, edited && edited.source === values.get(original ?? '') ? edited.replacements : column);
+        writeValues(
+          outputs[index],
+          at,
+          edited && edited.source === values.get(original ?? '') ? edited.replacements : column,
+        );
       }
     }
 

@@ -44,7 +44,8 @@ export class Profiler {
     const numbers = inputs.slice(0, this.#nulls.length);
     this.#rows += count;
     for (const [index, vector] of numbers.entries()) this.#nulls[index] += countNulls(vector, count);
-    if (this.plan.split) for (const index of readArray(inputs[numbers.length], Float64Array, count)) this.#splits[index]++;
+    if (this.plan.split)
+      for (const index of readArray(inputs[numbers.length], Float64Array, count)) this.#splits[index]++;
     if (numbers.length === 0 || this.#batches++ % this.#spacing !== 0) return;
 
     const valuesOf = (vector: Vector) => {
@@ -62,7 +63,9 @@ export class Profiler {
     const held = this.#kept.reduce((rows, [first]) => rows + first.length, 0);
     const sampled = Math.min(held, SAMPLE_ROWS);
     // One row from each of `sampled` equal stretches, at a place that follows no period the data could share.
-    const places = Array.from({ length: sampled }, (_, i) => Math.floor(((i + ((i * GOLDEN_RATIO) % 1)) * held) / sampled));
+    const places = Array.from({ length: sampled }, (_, i) =>
+      Math.floor(((i + ((i * GOLDEN_RATIO) % 1)) * held) / sampled),
+    );
     const numbers = this.#nulls.map((nulls, column) => {
       const sample = new Float64Array(sampled);
       for (let i = 0, batch = 0, passed = 0; i < sampled; i++) {

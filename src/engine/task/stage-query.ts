@@ -35,7 +35,9 @@ export const tableName = (): string => `${INTERNAL_PREFIX}table_${tables++}`;
 export const listOf = (ids: readonly string[]): string => ids.join(', ') || `1 AS ${INTERNAL_PREFIX}none`;
 
 function aliasesOf(formulas: readonly Formula[]): Formula['aliases'] {
-  return [...new Map(formulas.flatMap(({ aliases }) => aliases).map((alias) => [alias[0].toLowerCase(), alias])).values()];
+  return [
+    ...new Map(formulas.flatMap(({ aliases }) => aliases).map((alias) => [alias[0].toLowerCase(), alias])).values(),
+  ];
 }
 
 /** `query` with the user's names for its fields beside them, and a star that leaves those names out again. */

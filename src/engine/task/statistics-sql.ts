@@ -8,7 +8,11 @@ import type { Measure } from '../../steps/table-step';
 /** Which rows a measure learns from. Bounds leave out infinities, which would make every other value an outlier. */
 export function learntRows({ field, statistic }: Measure, selector: string | undefined): string {
   const filling = statistic === 'median' || statistic === 'mode';
-  const usable = !isFloat(field.type) ? `${field.id} IS NOT NULL` : filling ? `NOT isnan(${field.id})` : `isfinite(${field.id})`;
+  const usable = !isFloat(field.type)
+    ? `${field.id} IS NOT NULL`
+    : filling
+      ? `NOT isnan(${field.id})`
+      : `isfinite(${field.id})`;
   return selector ? `${selector} AND ${usable}` : usable;
 }
 
@@ -51,7 +55,9 @@ export function savedGroups(fit: TableFit, state: TableState, writes: readonly s
     return saved === type ? type : isNumber(saved) && isNumber(type) ? 'DOUBLE' : 'VARCHAR';
   });
   const keys = fit.keys.map(({ id }, index) => `CAST(cells[${index + 1}] AS ${types[index]}) AS ${id}`);
-  const values = fit.measures.map((measure, i) => `${restored(`cells[${keys.length + i + 1}]`, measure)} AS ${writes[i]}`);
+  const values = fit.measures.map(
+    (measure, i) => `${restored(`cells[${keys.length + i + 1}]`, measure)} AS ${writes[i]}`,
+  );
   const rows = `unnest(from_json(${literal(JSON.stringify(state.groups))}, '[["VARCHAR"]]')) AS cells`;
   const distinct = `DISTINCT ON (${fit.keys.map((_, index) => index + 1).join(', ')})`;
   return { query: `SELECT ${distinct} ${[...keys, ...values].join(', ')} FROM (SELECT ${rows})`, types };

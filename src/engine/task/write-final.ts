@@ -76,7 +76,9 @@ export async function writeFinal(
     await mkdir(target);
     const from = index === 0 ? profiler.watch(rows, functions) : rows;
     const columns = fields.map(({ id, name }) => `${id} AS ${identifier(name)}`).join(', ');
-    parts.push(await writeParts(output, `SELECT ${columns} FROM (${from}) ${where ? `WHERE ${where}` : ''}`, target, workspace));
+    parts.push(
+      await writeParts(output, `SELECT ${columns} FROM (${from}) ${where ? `WHERE ${where}` : ''}`, target, workspace),
+    );
   }
   kept ??= parts[0].reduce((sum, part) => sum + part.rows, 0);
   return { kept, refused, failures, parts, profile: profiler.finish() };

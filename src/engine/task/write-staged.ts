@@ -20,7 +20,9 @@ export async function writeStaged(query: string, stage: Stage, open: OpenStage, 
     const layout = "PARTITION_BY (bucket), FILE_EXTENSION 'stage', OVERWRITE_OR_IGNORE";
     rows = await db.run(`COPY (${bucketed}) TO ${literal(folder)} (${STAGED_FORMAT}, ${layout})`);
   } else {
-    rows = await db.run(`COPY (${query}) TO ${literal(join(folder, TASK_FILES.rows))} (${STAGED_FORMAT}, ROW_GROUP_SIZE 8192)`);
+    rows = await db.run(
+      `COPY (${query}) TO ${literal(join(folder, TASK_FILES.rows))} (${STAGED_FORMAT}, ROW_GROUP_SIZE 8192)`,
+    );
   }
 
   const written = (await readdir(folder, { recursive: true })).filter((name) => name.endsWith('.stage'));

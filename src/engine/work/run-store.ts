@@ -149,7 +149,10 @@ export class RunStore {
   /** What a stage starts from: nothing but a saved model for the first. */
   async before(stage: number): Promise<MergedStage> {
     const states = this.plan.savedStates ?? [];
-    const merged = stage === 0 ? { tasks: [], origins: '', states, statesKey: '', warnings: [] } : await this.mergedIfDone(stage - 1);
+    const merged =
+      stage === 0
+        ? { tasks: [], origins: '', states, statesKey: '', warnings: [] }
+        : await this.mergedIfDone(stage - 1);
     if (!merged) throw workLost(this.folder);
     return merged;
   }
