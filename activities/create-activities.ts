@@ -1,12 +1,18 @@
 import type { Activities } from '../src/engine/protocol';
 import { toFailure } from '../src/errors';
-import { type Argument, activitiesFrom, type Method } from '../workflows/call-policy';
+import { type Argument, activitiesFrom, type Method, TIMEOUT_ALLOWANCE } from '../workflows/call-policy';
 import type { LaunchActivities } from '../workflows/launch-pipeline';
 import { endIfOrphaned } from './orphans';
 import { ApplicationFailure, Context } from './temporal-sdk';
 
-/** Does one attempt at a call, away from the worker's thread, and stops when the signal fires. */
-export type Compute = (method: Method, argument: Argument, signal: AbortSignal) => Promise<unknown>;
+export interface Limits {
+  signal?: AbortSignal;
+  /** Counted from when the attempt starts to compute. */
+  timeoutSeconds: number;
+}
+
+/** Does one attempt at a call, away from the worker's thread. */
+export type Compute = (method: Method, argument: Argument, limits: Limits) => Promise<unknown>;
 
 const HEARTBEAT_MS = 2000;
 
@@ -26,7 +32,8 @@ export function createActivities(compute: Compute): Activities & LaunchActivitie
       const every = Math.min(HEARTBEAT_MS, (context.info.heartbeatTimeoutMs ?? Infinity) / 4);
       const heartbeat = setInterval(() => context.heartbeat(), every);
       try {
-        return await compute(method, argument, context.cancellationSignal);
+        const timeoutSeconds = context.info.startToCloseTimeoutMs / TIMEOUT_ALLOWANCE / 1000;
+        return await compute(method, argument, { signal: context.cancellationSignal, timeoutSeconds });
       } catch (error) {
         throw context.cancellationSignal.aborted ? context.cancellationSignal.reason : applicationFailure(error);
       } finally {

@@ -18,7 +18,7 @@ export interface CallPolicy extends Omit<RunPolicy, 'concurrency'> {
 }
 
 export const MAX_BACKOFF_SECONDS = 60;
-const BEFORE_PLANNING = { attempts: 4, backoffSeconds: 1, timeoutSeconds: 6 * 3600, heartbeatSeconds: 20, priority: 3 };
+const BEFORE_PLANNING = { attempts: 4, backoffSeconds: 1, timeoutSeconds: 6 * 3600, heartbeatSeconds: 15, priority: 3 };
 
 /** How both engines try a call. A spec's limits are for its tasks: they can only loosen those of the other calls. */
 export function callPolicy(method: Method, planned: PlannedRun | undefined): CallPolicy {
@@ -46,7 +46,13 @@ export function describeCall(method: Method, argument: Argument): string {
   }[method];
 }
 
-export function timedOut(call: string, { timeoutSeconds }: CallPolicy): AtlasError {
+/**
+ * An attempt may wait on its worker behind another, so the worker times it from when it starts to compute. Temporal's
+ * own limit is this many times as long.
+ */
+export const TIMEOUT_ALLOWANCE = 3;
+
+export function timedOut(call: string, timeoutSeconds: number): AtlasError {
   const mend = 'Raise "timeouts" in the spec, or lower "input.partition_size".';
   return new AtlasError('timed_out', `${call} took over ${timeoutSeconds} s. ${mend}`, { retryable: true });
 }

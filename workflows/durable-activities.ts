@@ -15,6 +15,7 @@ import {
   callPolicy,
   describeCall,
   MAX_BACKOFF_SECONDS,
+  TIMEOUT_ALLOWANCE,
   timedOut,
 } from './call-policy';
 import { codeSpan } from './job-names';
@@ -25,7 +26,8 @@ function toAtlasError(error: unknown, call: string, policy: CallPolicy): unknown
   if (!(error instanceof ActivityFailure)) return error;
   const { cause } = error;
   if (cause instanceof ApplicationFailure && cause.details?.[0]) return fromFailure(cause.details[0] as Failure);
-  if (cause instanceof TimeoutFailure && cause.timeoutType === 'START_TO_CLOSE') return timedOut(call, policy);
+  if (cause instanceof TimeoutFailure && cause.timeoutType === 'START_TO_CLOSE')
+    return timedOut(call, policy.timeoutSeconds);
   const message = `${call} lost its worker on the last of ${policy.attempts} attempts. See the workers' logs, then retry the run.`;
   return new AtlasError('worker_lost', message, { retryable: true });
 }
@@ -39,7 +41,7 @@ export function durableActivities(planned: () => PlannedRun | undefined): Activi
     const schedule = () =>
       scheduleActivity(method, [argument], {
         summary: stage ? `${call}: ${codeSpan(stage.label.slice(0, 80))}` : call,
-        startToCloseTimeout: Math.ceil(policy.timeoutSeconds * 1000),
+        startToCloseTimeout: Math.ceil(policy.timeoutSeconds * 1000) * TIMEOUT_ALLOWANCE,
         heartbeatTimeout: Math.ceil(policy.heartbeatSeconds * 1000),
         retry: {
           maximumAttempts: policy.attempts,

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
+import type { Limits } from '../../activities/create-activities';
 import type { Argument, Method } from '../../workflows/call-policy';
 import type { EngineOptions } from '../engine/protocol';
 import { AtlasError, SpecError } from '../errors';
@@ -35,14 +36,14 @@ export class ComputePool {
   }
 
   /** One attempt at a call. `onStart` is called when its wait for a process is over. */
-  async run(method: Method, argument: Argument, signal: AbortSignal, onStart?: () => void): Promise<unknown> {
-    const slot = await this.#take(method !== 'runTask', signal);
+  async run(method: Method, argument: Argument, limits: Limits, onStart?: () => void): Promise<unknown> {
+    const slot = await this.#take(method !== 'runTask', limits.signal);
     try {
-      signal.throwIfAborted();
+      limits.signal?.throwIfAborted();
       if (this.#closed) throw new AtlasError('worker_stopped', 'The worker was stopped.', { retryable: true });
       if (!this.#processes[slot].usable) this.#processes[slot] = new ComputeProcess(this.engine, this.#options);
       onStart?.();
-      return await this.#processes[slot].run({ method, argument }, signal);
+      return await this.#processes[slot].run({ method, argument }, limits);
     } finally {
       const next = this.#waiting.shift();
       if (next) next(slot);
@@ -56,8 +57,8 @@ export class ComputePool {
   }
 
   /** An `urgent` call, one that a whole run waits for, goes before the waiting tasks. */
-  async #take(urgent: boolean, signal: AbortSignal): Promise<number> {
-    signal.throwIfAborted();
+  async #take(urgent: boolean, signal?: AbortSignal): Promise<number> {
+    signal?.throwIfAborted();
     const free = this.#processes.findIndex((_, slot) => !this.#busy.has(slot));
     if (free >= 0) {
       this.#busy.add(free);
@@ -66,13 +67,13 @@ export class ComputePool {
     return new Promise((resolve, reject) => {
       const leave = () => {
         this.#waiting.splice(this.#waiting.indexOf(take), 1);
-        reject(signal.reason);
+        reject(signal?.reason);
       };
       const take = (slot: number) => {
-        signal.removeEventListener('abort', leave);
+        signal?.removeEventListener('abort', leave);
         resolve(slot);
       };
-      signal.addEventListener('abort', leave, { once: true });
+      signal?.addEventListener('abort', leave, { once: true });
       this.#waiting[urgent ? 'unshift' : 'push'](take);
     });
   }

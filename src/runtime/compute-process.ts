@@ -2,8 +2,9 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { mkdtempSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import type { Limits } from '../../activities/create-activities';
 import { processState } from '../../activities/private-queue';
-import { describeCall } from '../../workflows/call-policy';
+import { describeCall, timedOut } from '../../workflows/call-policy';
 import type { EngineOptions } from '../engine/protocol';
 import { AtlasError, fromFailure } from '../errors';
 import { packageFile } from '../package-root';
@@ -12,6 +13,7 @@ import { tether } from './tether';
 
 /** A process found stopped this many times in a row, a second apart, is given up. */
 const STOPPED_CHECKS = 10;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** A child process that runs the engine, with a temporary folder of its own that goes when it does. */
 export class ComputeProcess {
@@ -46,30 +48,41 @@ export class ComputeProcess {
     });
   }
 
-  /** One call at a time. The signal kills the process, so when this settles the call has stopped for good. */
-  async run(call: ComputeCall, signal: AbortSignal): Promise<unknown> {
+  /** One call at a time. A limit kills the process, so when this settles the call has stopped for good. */
+  async run(call: ComputeCall, { signal, timeoutSeconds }: Limits): Promise<unknown> {
     const kill = () => this.kill();
     let stopped = 0;
     const watch = setInterval(() => {
       stopped = processState(this.#child.pid ?? 0) === 'T' ? stopped + 1 : 0;
       if (stopped >= STOPPED_CHECKS) kill();
     }, 1000);
-    signal.addEventListener('abort', kill);
+    let overran = false;
+    const timer = setTimeout(
+      () => {
+        overran = true;
+        kill();
+      },
+      Math.min(timeoutSeconds * 1000, LONGEST_TIMER_MS),
+    );
+    signal?.addEventListener('abort', kill);
     const outcome = await new Promise<ComputeReply | string>((resolve) => {
       this.#settle = resolve;
       this.#child.send(call, (error) => error && kill());
     });
     this.#settle = undefined;
     clearInterval(watch);
-    signal.removeEventListener('abort', kill);
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', kill);
 
     if (typeof outcome === 'object') {
       if (outcome.failure) throw fromFailure(outcome.failure);
       return outcome.result;
     }
-    signal.throwIfAborted();
+    signal?.throwIfAborted();
+    const name = describeCall(call.method, call.argument);
+    if (overran) throw timedOut(name, timeoutSeconds);
     const mend = 'If memory ran out, lower --workers or "input.partition_size".';
-    const message = `${describeCall(call.method, call.argument)} lost its compute process (${outcome}). ${mend}`;
+    const message = `${name} lost its compute process (${outcome}). ${mend}`;
     throw new AtlasError('process_died', message, { retryable: true });
   }
 

@@ -31,13 +31,13 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
   const metrics = workerMetrics();
   const slots = new TaskSlots(pool.size);
 
-  const compute: Compute = async (method, argument, signal) => {
+  const compute: Compute = async (method, argument, limits) => {
     const { attempt, workflowExecution } = sdk.Context.current().info;
     const fields = { workflow_id: workflowExecution?.workflowId ?? '', activity: method, attempt };
     let start: number | undefined;
     const elapsed = () => (start === undefined ? 0 : performance.now() - start);
     try {
-      const result = await pool.run(method, argument, signal, () => {
+      const result = await pool.run(method, argument, limits, () => {
         start = performance.now();
       });
       if (method === 'runTask') slots.noteTask(elapsed());
@@ -45,8 +45,8 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
       return result;
     } catch (error) {
       const { message, retryable } = toFailure(error);
-      metrics.attempt(method, signal.aborted ? 'stopped' : 'failed', elapsed());
-      if (signal.aborted) log('INFO', `${describeCall(method, argument)} was stopped.`, fields);
+      metrics.attempt(method, limits.signal?.aborted ? 'stopped' : 'failed', elapsed());
+      if (limits.signal?.aborted) log('INFO', `${describeCall(method, argument)} was stopped.`, fields);
       else log(retryable ? 'WARNING' : 'INFO', `Attempt ${attempt} failed. ${message}`, fields);
       throw error;
     }

@@ -6,10 +6,8 @@ import {
   activitiesFrom,
   type CallPolicy,
   callPolicy,
-  describeCall,
   MAX_BACKOFF_SECONDS,
   type Method,
-  timedOut,
 } from '../../workflows/call-policy';
 import { cancellation, orchestrate } from '../../workflows/orchestrate';
 import type { Manifest } from '../engine/manifest';
@@ -18,8 +16,6 @@ import { toFailure } from '../errors';
 import type { ComputePool } from './compute-pool';
 import type { Log } from './log';
 import { localIdentity, type Runner, type RunOptions } from './runner';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** The orchestrator on direct calls to the compute processes, with the same retries and time-outs but no durability. */
 export class InlineRunner implements Runner {
@@ -52,24 +48,14 @@ export class InlineRunner implements Runner {
   }
 
   async #withRetries(method: Method, argument: Argument, policy: CallPolicy, cancel?: AbortSignal): Promise<unknown> {
-    const call = describeCall(method, argument);
     for (let attempt = 1; !cancel?.aborted; attempt++) {
-      const stop = new AbortController();
-      const onCancel = () => stop.abort(cancellation());
-      let timer: NodeJS.Timeout | undefined;
-      cancel?.addEventListener('abort', onCancel);
       try {
-        return await this.pool.run(method, argument, stop.signal, () => {
-          const limit = Math.min(policy.timeoutSeconds * 1000, LONGEST_TIMER_MS);
-          timer = setTimeout(() => stop.abort(timedOut(call, policy)), limit);
-        });
+        return await this.pool.run(method, argument, { signal: cancel, timeoutSeconds: policy.timeoutSeconds });
       } catch (error) {
+        if (cancel?.aborted) break;
         const { retryable, message } = toFailure(error);
         if (!retryable || attempt >= policy.attempts) throw error;
         this.log('WARNING', `Attempt ${attempt} failed. ${message}`);
-      } finally {
-        clearTimeout(timer);
-        cancel?.removeEventListener('abort', onCancel);
       }
       const longest = Math.max(policy.backoffSeconds, MAX_BACKOFF_SECONDS);
       const seconds = Math.min(policy.backoffSeconds * 2 ** (attempt - 1), longest);
