@@ -1,5 +1,6 @@
 import { clean } from './clean';
 import { countVectorize } from './count-vectorize';
+import { embed } from './embed';
 import { hashingTf } from './hashing-tf';
 import { idf } from './idf';
 import { keywords } from './keywords';
@@ -27,4 +28,5 @@ export const textSteps = {
   count_vectorize: countVectorize,
   sentiment,
   readability,
+  embed,
 };

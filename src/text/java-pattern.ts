@@ -1,9 +1,15 @@
 import { SpecError } from '../errors';
+import { lineEnd, lineStart, lookaround, not, textEnd, textStart, wordBoundary } from './java-assertions';
 import { propertyClass, rangesOf, shorthandClass, VERTICAL_SPACE } from './java-classes';
+import type { Assertion } from './linear-regex';
 
-/** A pattern in order: syntax that Java and RE2 read alike, and a `RegExp` for each place that takes one character. */
-export type Pieces = (string | RegExp)[];
+/**
+ * A pattern in order: syntax that Java and RE2 read alike, a `RegExp` for each place that takes one character, and an
+ * `Assertion` for each that takes none.
+ */
+export type Pieces = (string | RegExp | Assertion)[];
 
+const DEEPEST = 100;
 const CONTROLS: Record<string, number> = { t: 9, n: 10, f: 12, r: 13, a: 7, e: 27 };
 const escaped = (point: number) => `\\u{${point.toString(16)}}`;
 
@@ -48,14 +54,20 @@ class Parser {
   }
 
   #piece(): Pieces {
-    if (this.#take(/\(\?(?:[=!>]|<[=!])/y)) refuse('has a lookaround or an atomic group, which needs backtracking');
-    if (this.#take(/\\[1-9k]/y)) refuse('has a backreference, which needs backtracking');
+    const look = this.#take(/\(\?(<?)([=!])/y);
+    if (look) {
+      const assertion = lookaround(this.#sequences(), look[1] === '<');
+      return [look[2] === '!' ? not(assertion) : assertion];
+    }
+    if (this.#take(/\(\?>/y)) refuse('has an atomic group; write (?: in its place');
+    if (this.#take(/\\[1-9k]/y)) refuse('has a backreference, which cannot run in time linear in the text');
     const group = this.#take(/\((?:\?<[A-Za-z][A-Za-z0-9]*>|\?([idmsuxU]*)(?:-([idmsuxU]*))?([:)]))?/y);
     if (group) {
+      if (/^[?*+]/.test(this.#source.charAt(this.#at))) refuse('has a group that Java does not know');
       const [, on = '', off = '', ending] = group;
       const flags = [...(this.#flags.at(-1) as string), ...on].filter((flag) => !off.includes(flag)).join('');
       if (ending === ')') this.#flags.pop();
-      this.#flags.push(flags);
+      if (this.#flags.push(flags) > DEEPEST) refuse('is nested too deeply');
       return ending === ')' ? [] : ['(?:'];
     }
     if (this.#take(/\)/y))
@@ -63,10 +75,9 @@ class Parser {
     const repeat = this.#take(/([*+?]|\{\d+(?:,\d*)?\})([?+]?)/y);
     if (repeat) return repeat[2] === '+' ? refuse('has a possessive repeat; take out its last +') : [repeat[0]];
     if (this.#take(/\{/y)) refuse('has a { that starts no repeat; write \\{ for the character');
-    const shared = this.#take(/\||\\[AbBz]/y);
-    if (shared) return [shared[0]];
-    if (this.#take(/\^/y)) return [this.#has('m') ? '(?m:^)' : '\\A'];
-    if (this.#take(/\$/y)) return [this.#has('m') ? '(?m:$)' : '\\z'];
+    if (this.#take(/\|/y)) return ['|'];
+    const anchor = this.#take(/[$^]|\\[AbBzZ]/y);
+    if (anchor) return [this.#anchor(anchor[0].slice(-1))];
     if (this.#take(/\\R/y)) return ['(?:\\r\\n|', this.#compile(VERTICAL_SPACE), ')'];
     if (this.#take(/\./y)) {
       return [this.#compile(this.#has('s') ? '\\p{Any}' : this.#has('d') ? '^\\n' : '^\\n\\r\\x85\\u2028\\u2029')];
@@ -75,13 +86,35 @@ class Parser {
     return [this.#compile(typeof item === 'number' ? this.#range(item, item) : item)];
   }
 
+  #anchor(sign: string): Assertion {
+    if (sign === '^' && this.#has('m')) return lineStart(this.#has('d'));
+    if (sign === '$' || sign === 'Z') return lineEnd(sign === '$' && this.#has('m'), this.#has('d'));
+    if (sign === 'b' || sign === 'B') return sign === 'b' ? wordBoundary : not(wordBoundary);
+    return sign === 'z' ? textEnd : textStart;
+  }
+
+  /** The alternatives of a lookaround, up to its `)`. */
+  #sequences(): (RegExp | Assertion)[][] {
+    const sequences: (RegExp | Assertion)[][] = [[]];
+    if (this.#flags.push(this.#flags.at(-1) as string) > DEEPEST) refuse('is nested too deeply');
+    for (;;) {
+      if (!this.#more()) refuse('has a ( that is not closed');
+      for (const piece of this.#piece()) {
+        if (piece === ')') return sequences;
+        if (piece === '|') sequences.push([]);
+        else if (typeof piece !== 'string') sequences[sequences.length - 1].push(piece);
+        else refuse('has a repeat or a group inside a lookaround, which may hold only characters, classes and |');
+      }
+    }
+  }
+
   #compile(inside: string): RegExp {
     return new RegExp(`[${inside}]`, this.#has('i') && (this.#has('u') || this.#has('U')) ? 'iv' : 'v');
   }
 
   /** One character, as its code point, or a class. */
-  #item(): number | string {
-    if (this.#take(/\[/y)) return this.#class();
+  #item(depth = 0): number | string {
+    if (this.#take(/\[/y)) return depth < DEEPEST ? this.#class(depth + 1) : refuse('is nested too deeply');
     if (!this.#take(/\\/y)) return pointOf((this.#take(/./suy) as RegExpExecArray)[0]);
     const pair = this.#take(/u(d[89ab][\da-f]{2})\\u(d[c-f][\da-f]{2})/iy);
     if (pair) return pointOf(String.fromCharCode(Number.parseInt(pair[1], 16), Number.parseInt(pair[2], 16)));
@@ -106,7 +139,7 @@ class Parser {
   }
 
   /** The rest of a class after its `[`: unions, joined by `&&`. */
-  #class(): string {
+  #class(depth: number): string {
     const negated = this.#take(/\^/y) !== null;
     const unions = [''];
     for (let first = true; ; first = false) {
@@ -116,8 +149,8 @@ class Parser {
         unions.push('');
         continue;
       }
-      const low = this.#item();
-      const high = typeof low === 'number' && this.#take(/-(?![[\]]|$)/y) ? this.#item() : low;
+      const low = this.#item(depth);
+      const high = typeof low === 'number' && this.#take(/-(?![[\]]|$)/y) ? this.#item(depth) : low;
       if (typeof low === 'string') unions[unions.length - 1] += low;
       else if (typeof high === 'string' || high < low) refuse('has a range that does not ascend');
       else unions[unions.length - 1] += this.#range(low, high);
@@ -141,8 +174,8 @@ const pointOf = (char: string) => char.codePointAt(0) as number;
 /** Throws a `SpecError` whose message is the cause alone. */
 export const parseJavaPattern = (pattern: string): Pieces => new Parser(pattern).parse();
 
-/** The same pattern for RE2, with every class spelt out. */
-export function toRe2(pieces: Pieces): string {
+/** The same pattern for `LinearRegex`: every class is spelt out, and each assertion is an empty group. */
+export function toRe2(pieces: Pieces): { pattern: string; assertions: Assertion[] } {
   const spell = (characterClass: RegExp) => {
     const single =
       characterClass.flags === 'v' && /^\[\\u(\{\w+\})-\\u\1(?:\\u(\{\w+\}))?\]$/.exec(characterClass.source);
@@ -152,5 +185,12 @@ export function toRe2(pieces: Pieces): string {
     );
     return ranges.length > 0 ? `[${ranges.join('')}]` : '[^\\x{0}-\\x{10ffff}]';
   };
-  return pieces.map((piece) => (typeof piece === 'string' ? piece : spell(piece))).join('');
+  const assertions: Assertion[] = [];
+  let groups = 0;
+  const parts = pieces.map((piece) => {
+    if (typeof piece !== 'function') return typeof piece === 'string' ? piece : spell(piece);
+    assertions[2 * ++groups] = piece;
+    return '()';
+  });
+  return { pattern: parts.join(''), assertions };
 }

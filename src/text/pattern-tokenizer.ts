@@ -1,3 +1,4 @@
+import { SpecError } from '../errors';
 import { reserve, type Texts, type Tokens } from './batch';
 import { characterTable } from './character-table';
 import { charSize, codePointAt } from './code-points';
@@ -17,12 +18,15 @@ export interface PatternOptions {
 
 type Matcher = Pick<LinearRegex, 'eachMatch'>;
 
-/** Spark's RegexTokenizer, without its lower-casing. A null row has no tokens. */
+/**
+ * Spark's RegexTokenizer, without its lower-casing. A null row has no tokens. A pattern that cannot be used gives a
+ * `SpecError` whose message is the cause alone.
+ */
 export async function patternTokenizer(options: PatternOptions): Promise<(texts: Texts) => Tokens> {
   const { pattern, gaps, minLength } = options;
   const pieces = parseJavaPattern(pattern);
   const simple = oneClass(pieces);
-  if (!simple) return fromMatches(new LinearRegex(await regexProgram(toRe2(pieces))), options);
+  if (!simple) return fromMatches(await regexMatcher(pieces), options);
   const { characters, repeated } = simple;
   if (gaps ? minLength > 0 : repeated) {
     return runTokenizer({ member: (character) => characters.test(character) !== gaps, minLength, utf16: true });
@@ -32,9 +36,24 @@ export async function patternTokenizer(options: PatternOptions): Promise<(texts:
 
 /** The class of a pattern such as `\W+`, `,` or `([a-z]+)`. */
 function oneClass(pieces: Pieces): { characters: RegExp; repeated: boolean } | undefined {
-  const shape = pieces.map((piece) => (typeof piece === 'string' ? piece : 'C')).join('');
+  const shape = pieces
+    .map((piece) => (typeof piece === 'string' ? piece : typeof piece === 'function' ? 'A' : 'C'))
+    .join('');
   if (!/^(C\+?|\(\?:C\+?\)|\(\?:C\)\+)$/.test(shape)) return undefined;
   return { characters: pieces.find((piece) => piece instanceof RegExp) as RegExp, repeated: shape.includes('+') };
+}
+
+async function regexMatcher(pieces: Pieces): Promise<Matcher> {
+  const { pattern, assertions } = toRe2(pieces);
+  const program = await regexProgram(pattern).catch((error) => {
+    if (!(error instanceof SpecError)) throw error;
+    // RE2's message quotes the translation, which the user never wrote.
+    const cause = /large|count|deep/.test(error.message)
+      ? 'it is too large; repeat at most 1000 times'
+      : 'it has a repeat with nothing to repeat';
+    throw new SpecError('bad_pattern', cause);
+  });
+  return new LinearRegex(program, assertions);
 }
 
 function classMatcher(characters: RegExp, repeated: boolean): Matcher {
