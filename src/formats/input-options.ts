@@ -16,6 +16,10 @@ const byteSize = z.union([
 
 const path = z.string().min(1);
 const partitionValue = z.union([z.string(), z.number(), z.boolean(), z.null()]);
+const separator = z
+  .string()
+  .regex(/^(tab|\\t|[^\r\n"\0\u0080-\uffff])$/, 'expected one ASCII character, or "tab"')
+  .transform((text) => (text.length > 1 ? '\t' : text));
 
 export const inputOptions = z.strictObject({
   path: z
@@ -33,6 +37,22 @@ export const inputOptions = z.strictObject({
   partition_size: byteSize.optional().describe('Bytes of input that a partition aims for; default at most 32MB'),
   max_rejected: z.number().min(0).max(1).default(0.01).describe('A larger share of unreadable rows fails the run'),
   version: z.int().nonnegative().optional().describe('The version of a Delta table; default the latest'),
+  encoding: z.string().min(1).optional().describe('Of text files, such as utf-8 or windows-1250; default recognised'),
+  separator: separator.optional().describe('Between the cells of CSV: one character, or "tab"; default recognised'),
+  quote: z.enum(['"', "'", 'none']).optional().describe('Around the cells of CSV; default "'),
+  escape: z.enum(['double', 'backslash']).optional().describe('How CSV writes a quote in a cell; default recognised'),
+  decimal: z.enum(['.', ',']).optional().describe('The decimal mark of numbers written as text; default recognised'),
+  date_order: z.enum(['dmy', 'mdy']).optional().describe('Whether 01/02/2024 starts with the day or the month'),
+  header: z.boolean().optional().describe('Whether a row names the columns; if not, they are _c0, _c1, …'),
+  skip_rows: z.int().nonnegative().optional().describe('Rows above the header, such as a title; default recognised'),
+  keep_empty_rows: z.boolean().optional().describe('Reads an empty row of CSV or a sheet as nulls; default false'),
+  null_values: z.array(z.string()).optional().describe('Cells of CSV or a sheet that mean null, such as NA'),
+  sheet: z
+    .union([z.string().min(1), z.int().positive()])
+    .optional()
+    .describe("A workbook's sheet, by name or by number from 1; default the first that has cells"),
 });
 
 export type InputOptions = z.output<typeof inputOptions>;
+
+export type InputFormat = Exclude<InputOptions['format'], 'auto'>;

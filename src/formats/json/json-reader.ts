@@ -1,0 +1,93 @@
+import { type Column, findColumn } from '../../columns';
+import { fileLiteral, identifier, literal } from '../../duckdb/sql';
+import { SchemaError } from '../../errors';
+import { isAmong, uniqueNames, warnOfRenames } from '../reading/column-names';
+import { matchColumn } from '../reading/merge-columns';
+import type { Reader, Scan } from '../reading/reader';
+import { stageText } from '../text/stage-text';
+import { surveyText } from '../text/survey-text';
+import { POSITION, type TextPiece } from '../text/text-format';
+import { format } from './json-format';
+import type { JsonTask } from './json-scanner';
+import { emptyShape, mergeShapes, type Shape, typeOf } from './shape';
+
+const MOST_COLUMNS = 10_000;
+
+interface JsonPiece extends TextPiece {
+  /** Absent where planning did not look at the keys. */
+  task?: Pick<JsonTask, 'wanted' | 'renames'>;
+}
+
+/** A local file of readable JSON Lines, as a table with these columns and `POSITION`. */
+export function jsonTable(file: string, columns: Column[], longestRow: number): string {
+  const types = [...columns, { name: POSITION, type: 'BIGINT' }].map(
+    ({ name, type }) => `${literal(name)}: ${literal(type)}`,
+  );
+  // Rewriting may have lengthened a row.
+  const size = longestRow + Math.min(2 * longestRow, 8 << 20);
+  return `read_json(${fileLiteral(file)}, format = 'newline_delimited', records = true, compression = 'uncompressed',
+    hive_partitioning = false, maximum_object_size = ${size}, columns = {${types.join(', ')}})`;
+}
+
+export const jsonReader: Reader<JsonPiece> = {
+  async survey(files, context) {
+    const { wanted, typesKnown, warn } = context;
+    const surveyed = await surveyText(format, { wanted }, files, context);
+    if (typesKnown)
+      return {
+        columns: [],
+        pieces: surveyed.flatMap((file) => file.pieces.map((piece) => ({ ...piece, clean: false }))),
+      };
+
+    const merged = new Map<string, { name: string; shape: Shape }>();
+    const pieces = surveyed.flatMap(({ path, facts, pieces }) => {
+      const fields = [...(facts?.fields ?? [])];
+      if (Math.max(fields.length, merged.size) > MOST_COLUMNS) {
+        const message = `The rows up to ${path} make more than ${MOST_COLUMNS} columns. Choose some with input.columns.`;
+        throw new SchemaError('too_many_columns', message);
+      }
+      const keys = fields.map(([key]) => key);
+      const names = uniqueNames(keys);
+      warnOfRenames(path, keys, names, warn);
+      const renames = fields.flatMap(([key, shape], index): [string, string][] => {
+        const name = names[index];
+        const column = merged.get(name) ??
+          matchColumn([...merged.values()], name, names) ?? { name, shape: emptyShape() };
+        merged.set(column.name, column);
+        mergeShapes(column.shape, shape);
+        return column.name === key ? [] : [[key, column.name]];
+      });
+      const task = { wanted, ...(renames.length > 0 && { renames }) };
+      return pieces.map((piece) => ({ ...piece, task, clean: piece.clean && !renames.length }));
+    });
+    return { columns: [...merged.values()].map(({ name, shape }) => ({ name, type: typeOf(shape) })), pieces };
+  },
+
+  async open({ pieces, options, declared }, { columns, positions, scratch }) {
+    const exact = columns.filter(({ type }) => /DECIMAL\(\d+,[1-9]/.test(type)).map((column) => column.name);
+    const unseen = { wanted: declared.map((column) => column.name), columns: declared };
+    const staged = await stageText(format, pieces, {
+      options,
+      scratch,
+      positions,
+      rewrite: exact.length > 0,
+      taskFor: (piece) => ({ ...(piece.task ?? unseen), exact }),
+    });
+    return staged.map(({ file, longest, facts, unit, rows, rejected }): Scan => {
+      // DuckDB would bend a value to a declared type, so unless all are of that type, it gets them as text.
+      const fits = ({ name, type }: Column) =>
+        [...(facts?.fields ?? [])].every(([key, shape]) => !isAmong(key, [name]) || typeOf(shape) === type);
+      const read = columns.map((column) =>
+        findColumn(declared, column.name) && !fits(column) ? { ...column, type: 'VARCHAR' } : column,
+      );
+      return {
+        from: jsonTable(file, read, longest),
+        cell: ({ name }) => ({ sql: identifier(name), type: (findColumn(read, name) as Column).type }),
+        position: POSITION,
+        unit,
+        rows,
+        rejected,
+      };
+    });
+  },
+};

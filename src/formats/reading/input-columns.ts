@@ -1,0 +1,40 @@
+import { type Column, findColumn, foldName, INTERNAL_PREFIX, requireColumn } from '../../columns';
+import type { Database } from '../../duckdb/database';
+import { SchemaError } from '../../errors';
+import { isNested, NULL_TYPE, parseType, printType } from './type-tree';
+
+/** Spells types as `DESCRIBE` does, with text for those that no writer could store. */
+export async function settleTypes(columns: Column[], db: Database): Promise<Column[]> {
+  const storable = (type: string) => (type === NULL_TYPE || type === 'JSON' ? 'VARCHAR' : type);
+  const settled = columns.map(({ name, type }) => ({ name, type: printType(parseType(type), storable) }));
+  const nested = settled.filter(({ type }) => isNested(type) && type.includes('STRUCT'));
+  if (!nested.length) return settled;
+  const described = await db.describe(`SELECT ${nested.map(({ type }) => `CAST(NULL AS ${type})`).join(', ')}`);
+  for (const [index, column] of nested.entries()) column.type = described[index].type;
+  return settled;
+}
+
+/**
+ * Every column that can be read: the files', then the folders', which win over a file's of the same name. Those that
+ * `input.schema` names have its types, and are listed again as `declared`.
+ */
+export function inputColumns(inFiles: Column[], inFolders: Column[], schema: Column[]) {
+  const folderNames = new Set(inFolders.map((column) => foldName(column.name)));
+  const all = [...inFiles.filter((column) => !folderNames.has(foldName(column.name))), ...inFolders];
+  const columns = all.map(({ name, type }) => ({ name, type }));
+  const declared = schema.map(({ name, type }) =>
+    Object.assign(requireColumn(columns, name, 'input.schema'), { type }),
+  );
+  return { columns, declared };
+}
+
+/** The columns that `input.columns` asks for. */
+export function selectColumns(columns: Column[], names: string[] | undefined): Column[] {
+  const selected = names ? [...new Set(names.map((name) => requireColumn(columns, name, 'input.columns')))] : columns;
+  const reserved = selected.find((column) => foldName(column.name).startsWith(INTERNAL_PREFIX));
+  if (!reserved) return selected;
+  const message = `The input's column "${reserved.name}" starts with ${INTERNAL_PREFIX}, which Atlas keeps for itself.`;
+  throw new SchemaError('reserved_column', `${message} Leave it out of input.columns.`);
+}
+
+export const hasColumn = (columns: readonly Column[], name: string): boolean => findColumn(columns, name) !== undefined;

@@ -1,0 +1,100 @@
+import { type Column, findColumn } from '../../columns';
+import { SchemaError } from '../../errors';
+import { NULL_TYPE, parseType, printType, type TypeTree } from './type-tree';
+
+/** Decimal digits that each integer type may need. */
+const INTEGER_DIGITS: Record<string, number> = {
+  TINYINT: 3,
+  UTINYINT: 3,
+  SMALLINT: 5,
+  USMALLINT: 5,
+  INTEGER: 10,
+  UINTEGER: 10,
+  BIGINT: 19,
+  UBIGINT: 20,
+};
+const SIGNED = ['TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 'DECIMAL(20,0)'];
+const TIMES = ['DATE', 'TIMESTAMP_S', 'TIMESTAMP_MS', 'TIMESTAMP', 'TIMESTAMP_NS', 'TIMESTAMP WITH TIME ZONE'];
+
+export const isInteger = (type: string): boolean => Object.hasOwn(INTEGER_DIGITS, type);
+export const isNumber = (type: string): boolean => isInteger(type) || /^(FLOAT|DOUBLE|DECIMAL\(\d+,\d+\))$/.test(type);
+export const isTime = (type: string): boolean => TIMES.includes(type);
+
+/** Digits before and after the point, for a type that holds numbers exactly. */
+function digitsOf(type: string): [number, number] | undefined {
+  if (isInteger(type)) return [INTEGER_DIGITS[type], 0];
+  const decimal = /^DECIMAL\((\d+),(\d+)\)$/.exec(type);
+  return decimal ? [Number(decimal[1]) - Number(decimal[2]), Number(decimal[2])] : undefined;
+}
+
+function widenNumbers(a: string, b: string): string {
+  if (isInteger(a) && isInteger(b)) {
+    if (a[0] === 'U' && b[0] === 'U') return INTEGER_DIGITS[a] > INTEGER_DIGITS[b] ? a : b;
+    const rank = (type: string) => (type[0] === 'U' ? SIGNED.indexOf(type.slice(1)) + 1 : SIGNED.indexOf(type));
+    return SIGNED[Math.max(rank(a), rank(b))];
+  }
+  const [x, y] = [digitsOf(a), digitsOf(b)];
+  if (!x || !y) return 'DOUBLE';
+  const [whole, scale] = [Math.max(x[0], y[0]), Math.max(x[1], y[1])];
+  return whole + scale <= 38 ? `DECIMAL(${whole + scale},${scale})` : 'DOUBLE';
+}
+
+/** The type that holds the values of both; undefined if there is none. `asText` hears when only text does. */
+function widen(a: TypeTree, b: TypeTree, asText: () => void): TypeTree | undefined {
+  if (a === b || b === NULL_TYPE) return a;
+  if (a === NULL_TYPE) return b;
+  if (typeof a === 'string' || typeof b === 'string') {
+    if (typeof a !== 'string' || typeof b !== 'string') return undefined;
+    if (isNumber(a) && isNumber(b)) return widenNumbers(a, b);
+    if (isTime(a) && isTime(b)) return TIMES[Math.max(TIMES.indexOf(a), TIMES.indexOf(b))];
+    asText();
+    return 'VARCHAR';
+  }
+  if ('list' in a && 'list' in b) {
+    const list = widen(a.list, b.list, asText);
+    return list && { list };
+  }
+  if ('key' in a && 'key' in b) {
+    const [key, value] = [widen(a.key, b.key, asText), widen(a.value, b.value, asText)];
+    return key && value && { key, value };
+  }
+  if (!('fields' in a && 'fields' in b)) return undefined;
+  const fields = a.fields.map((field) => ({ ...field }));
+  for (const field of b.fields) {
+    const known = findColumn(fields, field.name);
+    const type = known ? widen(known.type, field.type, asText) : field.type;
+    if (!type) return undefined;
+    if (known) known.type = type;
+    else fields.push(field);
+  }
+  return { fields };
+}
+
+/** Finds, for each column of a file, the merged column that it belongs to: the same name, else one alike. */
+export function matchColumn<C extends { name: string }>(merged: C[], name: string, siblings: string[]): C | undefined {
+  const match = findColumn(merged, name);
+  return match && (match.name === name || !siblings.includes(match.name)) ? match : undefined;
+}
+
+/** One schema for files that state their own: every column, in order of first appearance, in a type that fits all. */
+export function mergeColumns(files: { path: string; columns: Column[] }[], warn: (message: string) => void): Column[] {
+  const merged: (Column & { path: string })[] = [];
+  for (const { path, columns } of files) {
+    const names = columns.map((column) => column.name);
+    for (const { name, type } of columns) {
+      const known = matchColumn(merged, name, names);
+      if (!known) merged.push({ name, type, path });
+      if (!known || known.type === type) continue;
+      const clash = `The column "${name}" is ${known.type} in ${known.path} but ${type} in ${path}`;
+      const wide = widen(parseType(known.type), parseType(type), () => warn(`${clash}, so it is read as text.`));
+      if (!wide) {
+        throw new SchemaError(
+          'mixed_types',
+          `${clash}. Give it a type in input.schema, or leave it out of input.columns.`,
+        );
+      }
+      known.type = printType(wide);
+    }
+  }
+  return merged.map(({ name, type }) => ({ name, type }));
+}
