@@ -69,3 +69,9 @@ export function lookaround(sequences: (RegExp | Assertion)[][], behind: boolean)
       });
     });
 }
+
+/** Holds where the class has a character on one side and not on the other. */
+export function edgeOf(characters: RegExp): Assertion {
+  const [before, after] = [true, false].map((behind) => lookaround([[characters]], behind));
+  return (bytes, at, start, end) => before(bytes, at, start, end) !== after(bytes, at, start, end);
+}

@@ -1,15 +1,16 @@
 import { SpecError } from '../errors';
-import { lineEnd, lineStart, lookaround, not, textEnd, textStart, wordBoundary } from './java-assertions';
+import { edgeOf, lineEnd, lineStart, lookaround, not, textEnd, textStart, wordBoundary } from './java-assertions';
 import { propertyClass, rangesOf, shorthandClass, VERTICAL_SPACE } from './java-classes';
 import type { Assertion } from './linear-regex';
 
 /**
  * A pattern in order: syntax that Java and RE2 read alike, a `RegExp` for each place that takes one character, and an
- * `Assertion` for each that takes none.
+ * `Assertion` for each that takes none. An anchor also has RE2's nearest equivalent.
  */
-export type Pieces = (string | RegExp | Assertion)[];
+export type Pieces = (string | RegExp | (Assertion & { re2?: string }))[];
 
 const DEEPEST = 100;
+const LAST_LINE_END = '(?:(?:\\r\\n|[\\n\\r\\x85\\x{2028}\\x{2029}])?\\z)';
 const CONTROLS: Record<string, number> = { t: 9, n: 10, f: 12, r: 13, a: 7, e: 27 };
 const escaped = (point: number) => `\\u{${point.toString(16)}}`;
 
@@ -77,7 +78,12 @@ class Parser {
     if (this.#take(/\{/y)) refuse('has a { that starts no repeat; write \\{ for the character');
     if (this.#take(/\|/y)) return ['|'];
     const anchor = this.#take(/[$^]|\\[AbBzZ]/y);
-    if (anchor) return [this.#anchor(anchor[0].slice(-1))];
+    if (anchor) {
+      const holds = this.#anchor(anchor[0].slice(-1));
+      const re2 =
+        this.#has('m') && anchor[0].length === 1 ? `(?m:${anchor[0]})` : anchor[0].replace(/\$|\\Z/, LAST_LINE_END);
+      return [Object.assign(holds.bind(null), { re2 })];
+    }
     if (this.#take(/\\R/y)) return ['(?:\\r\\n|', this.#compile(VERTICAL_SPACE), ')'];
     if (this.#take(/\./y)) {
       return [this.#compile(this.#has('s') ? '\\p{Any}' : this.#has('d') ? '^\\n' : '^\\n\\r\\x85\\u2028\\u2029')];
@@ -89,7 +95,8 @@ class Parser {
   #anchor(sign: string): Assertion {
     if (sign === '^' && this.#has('m')) return lineStart(this.#has('d'));
     if (sign === '$' || sign === 'Z') return lineEnd(sign === '$' && this.#has('m'), this.#has('d'));
-    if (sign === 'b' || sign === 'B') return sign === 'b' ? wordBoundary : not(wordBoundary);
+    if (sign === 'B') return not(this.#anchor('b'));
+    if (sign === 'b') return this.#has('U') ? edgeOf(this.#compile(shorthandClass('w', true) as string)) : wordBoundary;
     return sign === 'z' ? textEnd : textStart;
   }
 
@@ -127,8 +134,8 @@ class Parser {
     const property = this.#take(/([pP])(?:\{([\w=]+)\}|([A-Z]))/y);
     if (property) {
       const name = property[2] ?? property[3];
-      const anyCase = this.#has('i') && /^(Lower|Upper)$/.test(name);
-      const inside = propertyClass(anyCase ? 'Alpha' : name, this.#has('U')) ?? refuse(`has the unknown class ${name}`);
+      const folded = this.#has('i') ? name.replace(/^(Lower|Upper)$/, 'Alpha').replace(/^L[ltu]$/, 'LC') : name;
+      const inside = propertyClass(folded, this.#has('U')) ?? refuse(`has the unknown class ${name}`);
       return `[${property[1] === 'P' ? '^' : ''}${inside}]`;
     }
     const [char] = this.#take(/./suy) ?? refuse('ends in a backslash');
@@ -174,8 +181,8 @@ const pointOf = (char: string) => char.codePointAt(0) as number;
 /** Throws a `SpecError` whose message is the cause alone. */
 export const parseJavaPattern = (pattern: string): Pieces => new Parser(pattern).parse();
 
-/** The same pattern for `LinearRegex`: every class is spelt out, and each assertion is an empty group. */
-export function toRe2(pieces: Pieces): { pattern: string; assertions: Assertion[] } {
+/** The pattern for RE2, with every class spelt out. There `\b` knows ASCII alone, and `$` takes a last line break. */
+export function toRe2(pieces: Pieces): string {
   const spell = (characterClass: RegExp) => {
     const single =
       characterClass.flags === 'v' && /^\[\\u(\{\w+\})-\\u\1(?:\\u(\{\w+\}))?\]$/.exec(characterClass.source);
@@ -185,12 +192,9 @@ export function toRe2(pieces: Pieces): { pattern: string; assertions: Assertion[
     );
     return ranges.length > 0 ? `[${ranges.join('')}]` : '[^\\x{0}-\\x{10ffff}]';
   };
-  const assertions: Assertion[] = [];
-  let groups = 0;
   const parts = pieces.map((piece) => {
-    if (typeof piece !== 'function') return typeof piece === 'string' ? piece : spell(piece);
-    assertions[2 * ++groups] = piece;
-    return '()';
+    if (typeof piece === 'function') return piece.re2 ?? refuse('has a lookaround, which this step cannot run');
+    return typeof piece === 'string' ? piece : spell(piece);
   });
-  return { pattern: parts.join(''), assertions };
+  return parts.join('');
 }

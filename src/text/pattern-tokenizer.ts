@@ -3,7 +3,7 @@ import { reserve, type Texts, type Tokens } from './batch';
 import { characterTable } from './character-table';
 import { charSize, codePointAt } from './code-points';
 import { type Pieces, parseJavaPattern, toRe2 } from './java-pattern';
-import { LinearRegex } from './linear-regex';
+import { type Assertion, LinearRegex } from './linear-regex';
 import { regexProgram } from './regex-program';
 import { runTokenizer } from './run-tokenizer';
 
@@ -44,7 +44,12 @@ function oneClass(pieces: Pieces): { characters: RegExp; repeated: boolean } | u
 }
 
 async function regexMatcher(pieces: Pieces): Promise<Matcher> {
-  const { pattern, assertions } = toRe2(pieces);
+  // Each assertion becomes an empty group, and is asked where that group opens.
+  const pattern = toRe2(pieces.map((piece) => (typeof piece === 'function' ? '()' : piece)));
+  const assertions: Assertion[] = [];
+  for (const [at, assertion] of pieces.filter((piece) => typeof piece === 'function').entries()) {
+    assertions[2 * at + 2] = assertion;
+  }
   const program = await regexProgram(pattern).catch((error) => {
     if (!(error instanceof SpecError)) throw error;
     // RE2's message quotes the translation, which the user never wrote.
