@@ -16,7 +16,7 @@ import type { Manifest, RunIdentity } from '../src/engine/manifest';
 import type { PlannedRun, RunRequest } from '../src/engine/protocol';
 import { type Failure, SpecError, toFailure } from '../src/errors';
 import { durableActivities } from './durable-activities';
-import { codeSpan, jobName } from './job-names';
+import { codeSpan, jobName, repeatOf } from './job-names';
 import { failedManifest, orchestrate, type Position } from './orchestrate';
 import { counted, describeProgress, type Progress, startingProgress } from './progress';
 
@@ -70,7 +70,8 @@ export async function featurePipeline(argument: PipelineArgument): Promise<Manif
   setHandler(defineQuery<Progress>('progress'), () => progress, { description: 'The stage, its partitions and rows' });
 
   const activities = durableActivities(() => planned);
-  const manifest = await orchestrate(activities, request, identity, {
+  const wasReset = info.runId !== info.firstExecutionRunId && !info.continuedFromExecutionRunId;
+  const manifest = await orchestrate(activities, wasReset ? repeatOf(request) : request, identity, {
     // "Start Workflow Like This One" copies the argument of a continued run, but must start from the beginning.
     from: info.continuedFromExecutionRunId ? resume : undefined,
     onPlanned(plan) {

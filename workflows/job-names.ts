@@ -33,6 +33,11 @@ export function jobPaths(request: RunRequest): { inputs: string[]; outputs: stri
   };
 }
 
+/** The request of a run that starts over, as after a Reset. Its rows may have been appended already, and must not be again. */
+export function repeatOf(request: RunRequest): RunRequest {
+  return outputsOf(request).some((output) => output?.mode === 'append') ? { ...request, once: true } : request;
+}
+
 /** FNV-1a, as workflow code has no `crypto`. A collision only makes two jobs take turns. */
 function shortHash(text: string): string {
   let hash = 0x811c9dc5;
@@ -67,7 +72,7 @@ export const codeSpan = (text: string): string => `\`${text.replace(/[`\r\n]/g, 
 /** What the web UI shows about a run from its start. Temporal allows a summary 400 bytes, and details 20,000. */
 export function runDescription(request: RunRequest) {
   const { inputs, outputs } = jobPaths(request);
-  const tail = (text = '') => (text.length > 50 ? `…${[...text].slice(-45).join('')}` : text);
+  const tail = (text = '') => (text.length > 40 ? `…${[...text].slice(-36).join('')}` : text);
   const list = (paths: string[]) => paths.slice(0, 8).map((path) => codeSpan(path.slice(-300)));
   return {
     staticSummary: `${codeSpan(slug(jobName(request)))} → ${codeSpan(tail(outputs[0]))}`,

@@ -1,7 +1,7 @@
 import { emptyManifest, type Manifest, type RunIdentity } from '../src/engine/manifest';
 import type { Activities, PlannedRun, Receipt, RunRequest } from '../src/engine/protocol';
 import { AtlasError, type Failure, fromFailure, toFailure } from '../src/errors';
-import { jobName } from './job-names';
+import { jobName, repeatOf } from './job-names';
 import { counted, type Progress, startingProgress } from './progress';
 
 /** All that a run must remember between two tasks, once its receipts are recorded. Plain data. */
@@ -68,6 +68,7 @@ export async function orchestrate(
       const failure = toFailure(error);
       if (failure.code !== 'work_lost' || restarts === RESTARTS) return run.abandon(failure, identity);
       from = undefined;
+      request = repeatOf(request);
       identity = { ...identity, run_id: hooks.newRunId?.() ?? `${identity.run_id}-again` };
       continue;
     }

@@ -1,6 +1,5 @@
-import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { packageFile } from '../package-root';
+import { atlasVersion } from '../version';
 import { addRun } from './commands/run';
 import { addRuns } from './commands/runs';
 import { addSchedule } from './commands/schedule';
@@ -11,10 +10,9 @@ import { examples } from './options';
 
 /** The command line. A command's file only declares it: its action loads what it needs, so that start-up stays short. */
 export function createProgram(): Command {
-  const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('atlas')
     .description('Turns ETL output into validated, sanitized features, on Temporal.')
-    .version(version, '-V, --version', 'print the version')
+    .version(atlasVersion(), '-V, --version', 'print the version')
     .helpOption('-h, --help', 'print this help')
     .helpCommand('help [command]', "print a command's help")
     .enablePositionalOptions()

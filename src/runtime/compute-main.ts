@@ -1,5 +1,6 @@
 // The entry point of a compute process: it answers its parent's calls on the engine, one at a time.
 import type { Argument, Method } from '../../workflows/call-policy';
+import { announcements } from '../announce';
 import type { Activities, EngineOptions } from '../engine/protocol';
 import { type Failure, toFailure } from '../errors';
 
@@ -11,7 +12,10 @@ export interface ComputeCall {
 /** `fatal` says that the process is in an unknown state, and must not be used again. */
 export type ComputeReply = { result?: unknown; failure?: Failure; fatal?: boolean };
 
-const reply = (message: ComputeReply) => process.send?.(message);
+/** News for the user in the midst of a call. */
+export type ComputeNotice = { notice: string };
+
+const reply = (message: ComputeReply | ComputeNotice) => process.send?.(message);
 
 function fail(error: unknown, fatal: boolean): void {
   if (process.env.ATLAS_DEBUG) console.error(error);
@@ -24,6 +28,8 @@ process.on('SIGTERM', () => {});
 // An ordinary exit would wait for DuckDB's threads.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
 process.on('uncaughtException', (error) => fail(error, true));
+
+announcements.subscribe((notice) => reply({ notice: String(notice) }));
 
 const options: EngineOptions = JSON.parse(process.argv[3]);
 const engine: Promise<Activities> = import(process.argv[2]).then((module) => module.createEngine(options));

@@ -2,37 +2,39 @@ import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import type { Limits } from '../../activities/create-activities';
 import type { Argument, Method } from '../../workflows/call-policy';
-import type { EngineOptions } from '../engine/protocol';
 import { AtlasError, SpecError } from '../errors';
 import { packageFile } from '../package-root';
 import { ComputeProcess } from './compute-process';
+import { type Log, silent } from './log';
 
 export interface PoolOptions {
   /** Processes that compute; by default one a core. */
   workers?: number;
   /** Modules that export more steps. */
   plugins?: string[];
+  log?: Log;
 }
 
 /** Compute processes, started at once and replaced as they die, and the calls that wait for one. */
 export class ComputePool {
   readonly size: number;
-  readonly #options: EngineOptions;
+  readonly #spawn: () => ComputeProcess;
   readonly #processes: ComputeProcess[];
   readonly #busy = new Set<number>();
   readonly #waiting: ((slot: number) => void)[] = [];
   #closed = false;
 
   constructor(
-    { workers = availableParallelism(), plugins = [] }: PoolOptions,
-    private readonly engine = packageFile('dist/src/engine/create-engine.js'),
+    { workers = availableParallelism(), plugins = [], log = silent }: PoolOptions,
+    engine = packageFile('dist/src/engine/create-engine.js'),
   ) {
     if (!Number.isInteger(workers) || workers < 1) {
       throw new SpecError('invalid_option', `The number of workers is a whole number from 1, not ${workers}.`);
     }
     this.size = workers;
-    this.#options = { workers, plugins: plugins.map((file) => resolve(file)) };
-    this.#processes = Array.from({ length: workers }, () => new ComputeProcess(engine, this.#options));
+    const options = { workers, plugins: plugins.map((file) => resolve(file)) };
+this.#spawn = () => new ComputeProcess(engine, options, log);
+    this.#processes = Array.from({ length: workers }, this.#spawn);
   }
 
   /** One attempt at a call. `onStart` is called when its wait for a process is over. */
@@ -41,7 +43,7 @@ export class ComputePool {
     try {
       limits.signal?.throwIfAborted();
       if (this.#closed) throw new AtlasError('worker_stopped', 'The worker was stopped.', { retryable: true });
-      if (!this.#processes[slot].usable) this.#processes[slot] = new ComputeProcess(this.engine, this.#options);
+      if (!this.#processes[slot].usable) this.#processes[slot] = this.#spawn();
       onStart?.();
       return await this.#processes[slot].run({ method, argument }, limits);
     } finally {

@@ -8,7 +8,8 @@ import { describeCall, timedOut } from '../../workflows/call-policy';
 import type { EngineOptions } from '../engine/protocol';
 import { AtlasError, fromFailure } from '../errors';
 import { packageFile } from '../package-root';
-import type { ComputeCall, ComputeReply } from './compute-main';
+import type { ComputeCall, ComputeNotice, ComputeReply } from './compute-main';
+import type { Log } from './log';
 import { tether } from './tether';
 
 /** A process found stopped this many times in a row, a second apart, is given up. */
@@ -24,7 +25,7 @@ export class ComputeProcess {
   #settle: ((outcome: ComputeReply | string) => void) | undefined;
 
   /** `engine` is the path of a module that exports `createEngine`. */
-  constructor(engine: string, options: EngineOptions) {
+  constructor(engine: string, options: EngineOptions, log: Log) {
     const scratch = mkdtempSync(join(tmpdir(), 'atlas-compute-'));
     // What a crashing library prints may quote the data.
     const output = process.env.ATLAS_DEBUG ? 2 : 'ignore';
@@ -34,7 +35,8 @@ export class ComputeProcess {
       stdio: ['ignore', output, output, 'ipc'],
     });
     tether(this.#child, scratch);
-    this.#child.on('message', (reply: ComputeReply) => {
+    this.#child.on('message', (reply: ComputeReply | ComputeNotice) => {
+      if ('notice' in reply) return log('NOTICE', reply.notice);
       if (reply.fatal) this.kill();
       this.#settle?.(reply);
     });

@@ -4,7 +4,6 @@ import type { Manifest, RunIdentity } from '../engine/manifest';
 import type { RunRequest } from '../engine/protocol';
 import type { Failure } from '../errors';
 import type { PoolOptions } from './compute-pool';
-import type { Log } from './log';
 
 export type Engine = Manifest['engine'];
 
@@ -13,7 +12,6 @@ export interface RunnerOptions extends PoolOptions {
   engine?: Engine;
   /** Hands runs to the workers of this queue, and starts none. */
   taskQueue?: string;
-  log?: Log;
   /**
    * Says that Atlas has this process to itself. Workflow code then runs on the main thread, which starts sooner but
    * installs process-wide promise and stack-trace hooks.

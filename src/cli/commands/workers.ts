@@ -49,7 +49,7 @@ async function work(flags: WorkerFlags, log: Log, server?: Server): Promise<void
   const stop = stopSignal(() => log('INFO', `Stopping. Running tasks have ${grace} s to finish.`));
   // A plugin that does not load should stop the worker now, not fail every run.
   if (plugins.length) await (await import('../../steps/load-steps')).loadSteps(plugins);
-  const pool = new ComputePool({ workers, plugins });
+  const pool = new ComputePool({ workers, plugins, log });
   const host = metricsHost.includes(':') ? `[${metricsHost}]` : metricsHost;
   const metrics = metricsPort ? `${host}:${metricsPort}` : undefined;
 

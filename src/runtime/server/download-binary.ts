@@ -1,19 +1,17 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { createReadStream, createWriteStream } from 'node:fs';
+import { createReadStream } from 'node:fs';
 import { chmod, mkdir, mkdtemp, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
+import { download } from '../../download';
 import { AtlasError } from '../../errors';
 import type { Log } from '../log';
 import { EXECUTABLE, PINS, type Pins, TEMPORAL_VERSION } from './releases';
 
 const run = promisify(execFile);
 const RELEASES = 'https://github.com/temporalio/cli/releases/download';
-/** A closed network often drops packets instead of refusing them. */
-const FIRST_BYTE_MS = 4000;
-const STALLED_MS = 30_000;
 
 async function verify(file: string, expected: string | undefined): Promise<void> {
   const hash = createHash('sha256');
@@ -21,30 +19,10 @@ async function verify(file: string, expected: string | undefined): Promise<void>
   if (hash.digest('hex') !== expected) throw new Error('its SHA-256 is not the expected one');
 }
 
-async function download(url: string, file: string): Promise<void> {
-  const stop = new AbortController();
-  const giveUpAfter = (ms: number) => setTimeout(() => stop.abort(new Error('it does not answer')), ms);
-  let timer = giveUpAfter(FIRST_BYTE_MS);
-  try {
-    const { ok, status, body } = await fetch(url, { signal: stop.signal });
-    if (!ok || !body) throw new Error(`HTTP ${status}`);
-    clearTimeout(timer);
-    timer = giveUpAfter(STALLED_MS);
-    await pipeline(async function* () {
-      for await (const chunk of body) {
-        timer.refresh();
-        yield chunk;
-      }
-    }, createWriteStream(file));
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
 async function fromRelease(base: string, folder: string, pins: Pins | undefined): Promise<string> {
   const [system, ending] = process.platform === 'win32' ? ['windows', 'zip'] : [process.platform, 'tar.gz'];
   const name = `temporal_cli_${TEMPORAL_VERSION}_${system}_${process.arch === 'x64' ? 'amd64' : process.arch}.${ending}`;
-  const get = (file: string) => download(`${base}/v${TEMPORAL_VERSION}/${file}`, join(folder, file));
+  const get = (file: string) => download(`${base}/v${TEMPORAL_VERSION}/${file}`, join(folder, file), { firstByteMs: 4000 });
   await get(name);
   if (!pins) {
     // With no wheel to take a pin from, the release's own list is all there is.
