@@ -33,7 +33,7 @@ export class ComputePool {
     }
     this.size = workers;
     const options = { workers, plugins: plugins.map((file) => resolve(file)) };
-this.#spawn = () => new ComputeProcess(engine, options, log);
+    this.#spawn = () => new ComputeProcess(engine, options, log);
     this.#processes = Array.from({ length: workers }, this.#spawn);
   }
 

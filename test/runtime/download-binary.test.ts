@@ -36,7 +36,12 @@ async function downloadWith(pins, scripts) {
   const call = `require(${JSON.stringify(module)}).downloadBinary('./temporal', () => {}, ${JSON.stringify(pins)})`;
   const env = { PATH: toolFolder(scripts), ATLAS_TEMPORAL_MIRROR: `http://127.0.0.1:${mirror.address().port}` };
   const error = await new Promise((resolve) =>
-    execFile(process.execPath, ['-e', `${call}.catch((error) => console.log(error.message))`], { cwd: folder, env }, (_, out) => resolve(out)),
+    execFile(
+      process.execPath,
+      ['-e', `${call}.catch((error) => console.log(error.message))`],
+      { cwd: folder, env },
+      (_, out) => resolve(out),
+    ),
   );
   return { error, files: readdirSync(folder), file: join(folder, 'temporal') };
 }
@@ -49,8 +54,12 @@ test('an executable that matches its pin is installed', async () => {
 });
 
 test("with no pin for the platform, the release's own checksums decide", async () => {
-  for (const [listed, files] of [[sha256(archive), ['temporal']], [sha256('other'), []]]) {
-    answer = (request, response) => response.end(request.url.endsWith('.txt') ? `${listed}  ${archiveName}\n` : archive);
+  for (const [listed, files] of [
+    [sha256(archive), ['temporal']],
+    [sha256('other'), []],
+  ]) {
+    answer = (request, response) =>
+      response.end(request.url.endsWith('.txt') ? `${listed}  ${archiveName}\n` : archive);
     expect((await downloadWith(null)).files).toEqual(files);
   }
 });
@@ -66,8 +75,15 @@ test('a release and a wheel that differ from their pins are both refused, and no
 test('a silent mirror gives way, and with no pip the run names the inline engine', async () => {
   answer = () => {};
   const cwd = tempFolder({ 'in.jsonl': '{"text": "a"}\n' });
-  const env = { PATH: toolFolder(), ATLAS_CACHE: join(cwd, 'cache'), ATLAS_TEMPORAL_MIRROR: `http://127.0.0.1:${mirror.address().port}` };
-  const { status, stdout, stderr } = await startAtlas(['run', 'basic', '-i', 'in.jsonl', '-o', 'out', '--json'], { cwd, env }).done;
+  const env = {
+    PATH: toolFolder(),
+    ATLAS_CACHE: join(cwd, 'cache'),
+    ATLAS_TEMPORAL_MIRROR: `http://127.0.0.1:${mirror.address().port}`,
+  };
+  const { status, stdout, stderr } = await startAtlas(['run', 'basic', '-i', 'in.jsonl', '-o', 'out', '--json'], {
+    cwd,
+    env,
+  }).done;
   expect([status, JSON.parse(stdout).error.code]).toEqual([1, 'no_server_binary']);
   expect(stderr).toMatch(/does not answer.*python3 was not found.*--engine inline/);
 });

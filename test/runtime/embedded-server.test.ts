@@ -11,7 +11,10 @@ import { tempFolder } from '../support/folders';
 async function listens(port) {
   const socket = connect(port, '127.0.0.1');
   return once(socket, 'connect')
-    .then(() => true, () => false)
+    .then(
+      () => true,
+      () => false,
+    )
     .finally(() => socket.destroy());
 }
 

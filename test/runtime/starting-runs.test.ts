@@ -8,10 +8,11 @@ import { runDescription, workflowIdOf } from '../../workflows/job-names';
 import { tempFolder } from '../support/folders';
 
 describe('workflow ids', () => {
-  const idOf = (input, output, rest) => workflowIdOf({ spec: { name: 'Daily notes', input: { path: input }, output }, ...rest });
+  const idOf = (input, output, rest) =>
+    workflowIdOf({ spec: { name: 'Daily notes', input: { path: input }, output }, ...rest });
 
   test('name the job and its output, and never change between releases', () => {
-    expect(idOf('/in', { path: '/lake/dt={date}' }, { date: '2026-03-01' })).toBe('Daily-notes-dt-2026-03-01-HASH');
+    expect(idOf('/in', { path: '/lake/dt={date}' }, { date: '2026-03-01' })).toBe('Daily-notes-dt-2026-03-01-06dee9ff');
   });
 
   test('follow the output, and for Delta appends the input too', () => {
@@ -42,7 +43,15 @@ test('a day that does not exist, and days out of order, are refused', () => {
 });
 
 describe('landed inputs', () => {
-  const files = ['dt=1/eu/_SUCCESS', 'dt=1/eu/a.csv', 'dt=1/us/a.csv', 'dt=2/_SUCCESS', 'dt=2/a.csv', 'dt=3/a.csv', '_tmp/_SUCCESS'];
+  const files = [
+    'dt=1/eu/_SUCCESS',
+    'dt=1/eu/a.csv',
+    'dt=1/us/a.csv',
+    'dt=2/_SUCCESS',
+    'dt=2/a.csv',
+    'dt=3/a.csv',
+    '_tmp/_SUCCESS',
+  ];
   const root = tempFolder(Object.fromEntries(files.map((file) => [file, ''])));
 
   test.each([
@@ -90,13 +99,17 @@ describe('the TEMPORAL_* variables', () => {
   }
 
   test('an API key turns TLS on, and an empty one does not', () => {
-    expect(withEnv({ TEMPORAL_API_KEY: 'k', TEMPORAL_NAMESPACE: 'n' })).toMatchObject({ namespace: 'n', connectionOptions: { apiKey: 'k', tls: true } });
+    expect(withEnv({ TEMPORAL_API_KEY: 'k', TEMPORAL_NAMESPACE: 'n' })).toMatchObject({
+      namespace: 'n',
+      connectionOptions: { apiKey: 'k', tls: true },
+    });
     expect(withEnv({ TEMPORAL_API_KEY: '' }).connectionOptions.tls).toBeFalsy();
     expect(withEnv({ TEMPORAL_TLS: 'TRUE' }).connectionOptions.tls).toBeTruthy();
   });
 
   test('mTLS takes a certificate and its key, and refuses one alone', () => {
-    const { crt, key } = withEnv({ TEMPORAL_TLS_CLIENT_CERT_DATA: 'c', TEMPORAL_TLS_CLIENT_KEY_DATA: 'k' }).connectionOptions.tls.clientCertPair;
+    const { crt, key } = withEnv({ TEMPORAL_TLS_CLIENT_CERT_DATA: 'c', TEMPORAL_TLS_CLIENT_KEY_DATA: 'k' })
+      .connectionOptions.tls.clientCertPair;
     expect([crt, key].map((bytes) => Buffer.from(bytes).toString())).toEqual(['c', 'k']);
     expect(() => withEnv({ TEMPORAL_TLS_CLIENT_CERT_DATA: 'c' })).toThrow('needs both');
   });

@@ -22,7 +22,8 @@ async function verify(file: string, expected: string | undefined): Promise<void>
 async function fromRelease(base: string, folder: string, pins: Pins | undefined): Promise<string> {
   const [system, ending] = process.platform === 'win32' ? ['windows', 'zip'] : [process.platform, 'tar.gz'];
   const name = `temporal_cli_${TEMPORAL_VERSION}_${system}_${process.arch === 'x64' ? 'amd64' : process.arch}.${ending}`;
-  const get = (file: string) => download(`${base}/v${TEMPORAL_VERSION}/${file}`, join(folder, file), { firstByteMs: 4000 });
+  const get = (file: string) =>
+    download(`${base}/v${TEMPORAL_VERSION}/${file}`, join(folder, file), { firstByteMs: 4000 });
   await get(name);
   if (!pins) {
     // With no wheel to take a pin from, the release's own list is all there is.
