@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import type { Stats } from 'node:fs';
+import { type Stats, statSync, unlinkSync } from 'node:fs';
 import * as fs from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
@@ -125,6 +125,15 @@ export const localStorage: Storage = {
 
   async copy(from, to) {
     await named(from, () => fs.access(from));
+    await named(to, () => fs.mkdir(dirname(to), { recursive: true }));
+    // Where the name is free, a link needs no draft.
+    if (
+      await fs.link(from, to).then(
+        () => true,
+        () => false,
+      )
+    )
+      return;
     await atomically(
       to,
       (draft) => fs.link(from, draft).catch(() => fs.copyFile(from, draft)),
@@ -137,6 +146,7 @@ export const localStorage: Storage = {
   },
 
   async removeUnchanged({ path, version }) {
-    if ((await this.stat(path))?.version === version) await this.remove(path);
+    // With no pause between the look and the removal.
+    await orAbsent(path, async () => fileInfo(path, statSync(path)).version === version && unlinkSync(path));
   },
 };

@@ -57,7 +57,7 @@ export async function filesOf(folder) {
   const storage = await storageFor(folder);
   const entries = (await storage.list(folder)).map(async ({ path }) => [
     path.slice(folder.length + 1),
-    await storage.read(path),
+    (await storage.read(path)).toString('latin1'),
   ]);
   return Object.fromEntries(await Promise.all(entries));
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../../duckdb/workspace';
 import { AtlasError } from '../../errors';
-import { escapeHive } from '../../formats/hive-path';
+import { hiveFolder } from '../../formats/hive-path';
 import type { OutputPlan, Part } from '../../formats/output';
 import { knownTargets } from '../../formats/output-targets';
 import { isS3, joinPath } from '../../storage/paths';
@@ -45,7 +45,7 @@ async function publisherFor({ target, plan }: Target): Promise<Publisher> {
 async function hasLeftovers(target: string): Promise<boolean> {
   if (!isS3(target) && (await exists(lockFolder(target)))) return true;
   const { files, folders } = await (await storageFor(target)).children(joinPath(target, SIDECAR_FOLDER));
-  return [...files, ...folders].some((name) => name.startsWith('.'));
+  return [...files, ...folders].some((name) => name.startsWith('.') && !name.endsWith('.tmp'));
 }
 
 async function recover(target: string, attempt: string, workspace: Workspace): Promise<void> {
@@ -61,11 +61,15 @@ async function startOfRun({ sidecars }: CommitRequest): Promise<number> {
 
 /** A message about a file in a partition's folder would show a cell's value. */
 function withoutValues(error: unknown, { outputs }: CommitRequest): unknown {
-  const columns = outputs.flatMap(({ plan }) => plan.partition_by.map((name) => `${escapeHive(name)}=`));
+  const folders = new Map<string, string>();
+  for (const { plan, parts } of outputs) {
+    for (const [index, column] of plan.partition_by.entries()) {
+      for (const part of parts) folders.set(hiveFolder(column, part.partitionValues[index]), `${column}=…`);
+    }
+  }
+  const longestFirst = [...folders].sort(([a], [b]) => b.length - a.length);
   const hide = (text: string) =>
-    text.replace(/(?<=[/ ])([^/ ][^/=]*=)[^/]*(?=\/|: |$)/g, (level, key) =>
-      columns.some((column) => key.endsWith(column)) ? `${key}…` : level,
-    );
+    longestFirst.reduce((hidden, [folder, mask]) => hidden.replaceAll(folder, () => mask), text);
   const system = error as NodeJS.ErrnoException;
   if (error instanceof AtlasError) error.message = hide(error.message);
   else if (system.path) system.path = hide(system.path);
@@ -96,8 +100,8 @@ async function commitAll(request: CommitRequest, attempt: string, workspace: Wor
     }
     throw error;
   }
-  // What attempts on other machines left can be told to be useless only now.
-  for (const { target } of targets) await recover(target, attempt, workspace);
+  // What attempts on other machines left can be told to be useless only now. It is hidden, and can wait.
+  for (const { target } of targets) await recover(target, attempt, workspace).catch(() => {});
 }
 
 /**

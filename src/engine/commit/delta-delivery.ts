@@ -8,11 +8,11 @@ import type { FileInfo } from '../../storage/storage';
 import { isNotFound, storageFor, transfer } from '../../storage/storage-for';
 import { ATTEMPT_PATTERN, hasEnded } from './attempt';
 import { sidecarFiles } from './folder-change';
-import { isSidecar, type OutputFile } from './inspect-target';
-import { dropFiles, movedTo } from './journal';
+import { isDeltaPart, isSidecar, type OutputFile } from './inspect-target';
 import { readRecord, recordText, SIDECAR_FOLDER, SUCCESS_FILE } from './ledger';
 import { firstMissing, flush, removeIfEmpty } from './local-folders';
 import { type Intent, intentOf, type TargetCommit } from './publisher';
+import { dropFiles, movedTo, placeStaged } from './staged-files';
 
 /** The files that an attempt puts into a Delta table. Its record is stored before they are, and removed after. */
 export interface Delivery extends Intent {
@@ -52,7 +52,9 @@ export async function deliver(commit: TargetCommit, present: OutputFile[], { scr
     ...intentOf(commit),
     adds,
     sidecars: sidecars.map(({ name }) => name),
-    dropped: present.filter(({ name }) => !isSidecar(name) && name !== SUCCESS_FILE && !name.startsWith(LOG_FOLDER)),
+    dropped: present.filter(
+      ({ name }) => !isSidecar(name) && name !== SUCCESS_FILE && !name.startsWith(LOG_FOLDER) && !isDeltaPart(name),
+    ),
     made: await firstMissing(target),
   };
   const [folder, files] = [folderOf(delivery), dataFiles(delivery)];
@@ -72,7 +74,7 @@ export async function deliver(commit: TargetCommit, present: OutputFile[], { scr
   }
 }
 
-/** False once someone has begun to withdraw the delivery, or has finished it. */
+/** False once someone has withdrawn or finished the delivery. */
 export async function isStanding(delivery: Delivery): Promise<boolean> {
   return (await (await storageFor(delivery.target)).stat(recordFile(folderOf(delivery)))) !== undefined;
 }
@@ -95,13 +97,13 @@ export async function withdraw(delivery: Delivery): Promise<void> {
 export async function finishDelivery(delivery: Delivery, isLatest: boolean): Promise<void> {
   const { target, sidecars, dropped } = delivery;
   const [storage, folder] = [await storageFor(target), folderOf(delivery)];
-  await dropFiles(target, dropped);
+  await dropFiles(target, dropped, folder);
   if (isLatest && (await isStanding(delivery))) {
     // A copy that is missing has been placed by another helper.
     await inParallel(sidecars, (name, index) =>
-      storage
-        .copy(joinPath(folder, String(index)), joinPath(target, name))
-        .catch((error) => isNotFound(error) || Promise.reject(error)),
+      placeStaged(joinPath(folder, String(index)), joinPath(target, name)).catch(
+        (error) => isNotFound(error) || Promise.reject(error),
+      ),
     );
     await storage.write(joinPath(target, SUCCESS_FILE), '');
   }

@@ -3,6 +3,7 @@ import type { Workspace } from '../../duckdb/workspace';
 import { AtlasError, SchemaError, SpecError } from '../../errors';
 import { checkNotNull } from '../../formats/delta/check-not-null';
 import { LOG_FOLDER, logFile } from '../../formats/delta/delta-log';
+import { loadSnapshot } from '../../formats/delta/delta-snapshot';
 import { replacesSchema, writeActions } from '../../formats/delta/delta-write';
 import { checkpointIfDue } from '../../formats/delta/write-checkpoint';
 import { isS3, joinPath } from '../../storage/paths';
@@ -10,9 +11,10 @@ import { storageFor } from '../../storage/storage-for';
 import { ATTEMPT_LIFETIME_MS, hasEnded } from './attempt';
 import { checkMode } from './check-mode';
 import { type Delivery, deliver, findDeliveries, finishDelivery, isStanding, withdraw } from './delta-delivery';
-import { isDue, overtaken, readHistory, transactionFor } from './history';
+import { historyOf, isDue, overtaken, transactionFor } from './history';
 import { inspectTarget } from './inspect-target';
 import { isDecided } from './is-decided';
+import { readLedger } from './ledger';
 import { flush } from './local-folders';
 import type { Publisher } from './publisher';
 
@@ -20,11 +22,21 @@ const isConflict = (error: unknown) => error instanceof AtlasError && error.code
 
 /** Finishes a delivery that the log names, withdraws one whose run has committed without it, and says which it did. */
 async function settle(delivery: Delivery, workspace: Workspace): Promise<'finished' | 'withdrawn' | undefined> {
-  const history = await readHistory(delivery.target, workspace);
-  const index = history.findIndex(({ run_id }) => run_id === delivery.record.run_id);
-  if (index < 0) return undefined;
-  if (history[index].attempt !== delivery.record.attempt) return withdraw(delivery).then(() => 'withdrawn');
-  return finishDelivery(delivery, index === history.length - 1).then(() => 'finished');
+  const { target, record, adds } = delivery;
+  const snapshot = await loadSnapshot(target, workspace);
+  const history = historyOf(await readLedger(target), snapshot);
+  const own = history.find(({ run_id }) => run_id === record.run_id);
+  // A table can be set to forget its `txn` actions, and a file that it names must stay all the same.
+  const isNamed = snapshot && [...snapshot.files, ...snapshot.tombstones].some(({ path }) => path === adds[0]?.path);
+  if (isNamed || own?.attempt === record.attempt) {
+    await finishDelivery(delivery, history.at(-1)?.attempt === record.attempt);
+    return 'finished';
+  }
+  return own && withdraw(delivery).then(() => 'withdrawn');
+}
+
+async function giveUp(delivery: Delivery, workspace: Workspace): Promise<void> {
+  if (!(await settle(delivery, workspace))) await withdraw(delivery);
 }
 
 /** Creates the log's next entry, and tries the one after it whenever another writer is first. */
@@ -34,7 +46,7 @@ async function submit(delivery: Delivery, workspace: Workspace): Promise<void> {
   for (let losses = 0; ; losses++) {
     const existing = await inspectTarget(target, 'delta', workspace);
     const { snapshot } = existing;
-    if (!isDue(delivery, existing.history)) break;
+    if (!isDue(delivery, existing.history)) return giveUp(delivery, workspace);
     await checkMode(plan, target, existing, workspace);
     if (!(await isStanding(delivery))) throw overtaken(target);
     const actions = [...writeActions(plan, snapshot, adds), { txn: transactionFor(delivery.record, snapshot) }];
@@ -43,11 +55,11 @@ async function submit(delivery: Delivery, workspace: Workspace): Promise<void> {
       await flush(joinPath(target, LOG_FOLDER));
       // A checkpoint only spares readers some work, and the next one does that as well.
       if (snapshot) await checkpointIfDue(snapshot, workspace).catch(() => {});
-      break;
+      await settle(delivery, workspace);
+      return;
     }
     await sleep(Math.random() * Math.min(1000, 10 * 2 ** losses));
   }
-  if (!(await settle(delivery, workspace))) await withdraw(delivery);
 }
 
 /** A Delta table on any storage: files under new names, then one entry in the log. */
@@ -86,7 +98,7 @@ export const deltaPublisher: Publisher = {
         await submit(delivery, workspace).catch(async (error) => {
           // The table has moved on so far that these rows no longer belong in it.
           if (!isConflict(error) && !(error instanceof SchemaError || error instanceof SpecError)) throw error;
-          if (!(await settle(delivery, workspace))) await withdraw(delivery);
+          await giveUp(delivery, workspace);
         });
       } else if (isOver) await withdraw(delivery);
     }

@@ -1,13 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
-import { join, posix } from 'node:path';
+import { join } from 'node:path';
 import type { Workspace } from '../../duckdb/workspace';
 import { hiveFolder, parseHiveFolder } from '../../formats/hive-path';
 import { partitionPrefix } from '../../formats/output-targets';
 import { partExtension, writeEmptyPart } from '../../formats/write-parts';
 import { checkMode } from './check-mode';
 import { isDue } from './history';
-import { type Existing, inspectTarget, isSidecar, type OutputFile, partNumber } from './inspect-target';
+import { type Existing, inspectTarget, isDeltaPart, isSidecar, type OutputFile, partNumber } from './inspect-target';
 import { LEDGER_FILE, type Ledger, recordText, SIDECAR_FOLDER, SUCCESS_FILE } from './ledger';
 import type { TargetCommit } from './publisher';
 
@@ -43,11 +43,14 @@ function prefixOf(name: string): string {
 
 function keptFiles({ plan, parts }: TargetCommit, { files, ledger }: Existing): OutputFile[] {
   const replacesPartitions = plan.mode === 'overwrite_partitions';
-  if (ledger?.empty || !(plan.mode === 'append' || (replacesPartitions && plan.partition_by.length > 0))) return [];
+  if (!(plan.mode === 'append' || (replacesPartitions && plan.partition_by.length > 0))) return [];
   const written = new Set(replacesPartitions ? parts.map((part) => partitionPrefix(plan, part.partitionValues)) : []);
   // Parquet's summary files would no longer tell the truth.
   const isStale = (name: string) =>
-    name === SUCCESS_FILE || isSidecar(name) || posix.basename(name).endsWith('_metadata');
+    [SUCCESS_FILE, ledger?.empty_part].includes(name) ||
+    isSidecar(name) ||
+    isDeltaPart(name) ||
+    name.endsWith('_metadata');
   return files.filter(({ name }) => !isStale(name) && !written.has(prefixOf(name)));
 }
 
@@ -69,15 +72,15 @@ export async function planChange(commit: TargetCommit, workspace: Workspace): Pr
   }));
 
   const draft = join(workspace.scratch, randomUUID());
-  const empty = added.length + numbers.length === 0;
-  if (empty) {
+  const empty_part = added.length + numbers.length === 0 ? partName(0) : undefined;
+  if (empty_part) {
     await writeEmptyPart(plan, `${draft}.part`, workspace);
-    added.push({ from: `${draft}.part`, name: partName(0) });
+    added.push({ from: `${draft}.part`, name: empty_part });
   }
   const earlier = plan.mode === 'overwrite' ? existing.history.slice(-RECORDS_KEPT_BY_OVERWRITE) : existing.history;
   const { format, columns, partition_by } = plan;
   const sequence = (existing.ledger?.sequence ?? 0) + 1;
-  const ledger: Ledger = { format, columns, partition_by, sequence, empty, commits: [...earlier, commit.record] };
+  const ledger: Ledger = { format, columns, partition_by, sequence, empty_part, commits: [...earlier, commit.record] };
   await writeFile(draft, recordText(ledger));
   added.push(...sidecarFiles(commit), { from: draft, name: LEDGER_FILE });
 

@@ -30,10 +30,13 @@ const SPARK_ID = '-(?:tid-\\d+-)?[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}[-.\
 const PART = new RegExp(`^(?:[^/=]+=[^/]*/)*part-(?:[mr]-)?(\\d{5,})(${SPARK_ID})?(?:\\.(?:${EXTENSIONS}))*$`);
 const MARKER =
   /^(?:[^/=]+=[^/]*\/)*(?:_SUCCESS|_(?:common_)?metadata|_(?:committed|started)_\w+|\.[^/]+\.crc|\.DS_Store|[^/]*_\$folder\$)$/;
-/** Work folders, and what a commit keeps or has placed while it is under way. */
-const IN_FLIGHT = new RegExp(
-  `(?:^|/)(?:\\.atlas-work$|\\.[^/]*\\.[0-9a-f]{12}\\.tmp$|part-\\d+-${ATTEMPT_PATTERN}\\.parquet$)|^${SIDECAR_FOLDER}/\\.`,
-);
+const DELTA_PART = new RegExp(`(?:^|/)part-\\d+-${ATTEMPT_PATTERN}\\.parquet$`);
+const OWN_FOLDER = new RegExp(`^(?:${SIDECAR_FOLDER}|${LOG_FOLDER}|_temporary)/`);
+/** Work folders, drafts, and what a commit keeps while it is under way. */
+const IN_FLIGHT = new RegExp(`(?:^|/)(?:\\.atlas-work|\\.[^/]*\\.[0-9a-f]{12}\\.tmp)$|^${SIDECAR_FOLDER}/\\.`);
+
+/** A data file that Atlas wrote for a Delta table. It holds no rows of a plain folder that it may lie in. */
+export const isDeltaPart = (name: string): boolean => DELTA_PART.test(name);
 
 /** The digits in a part's name; undefined for any other file. */
 export const partNumber = (name: string): string | undefined => PART.exec(name)?.[1];
@@ -44,9 +47,19 @@ export function unsafeOutput(target: string, why: string): SpecError {
   return new SpecError('unsafe_output', `Cannot write to ${target}: ${why}. Choose another output folder.`);
 }
 
+const foreign = (target: string, name: string) =>
+  unsafeOutput(target, `it holds ${name}, which is not part of an output of Atlas or Spark`);
+
 async function listFiles(target: string): Promise<OutputFile[]> {
   const nameOf = (path: string) => path.slice(target.length + (target.endsWith(sep) ? 0 : 1)).replaceAll(sep, '/');
-  const files = await (await storageFor(target)).list(target, (folder) => !IN_FLIGHT.test(nameOf(folder)));
+  function enter(folder: string): boolean {
+    const name = nameOf(folder);
+    if (IN_FLIGHT.test(name)) return false;
+    if (OWN_FOLDER.test(`${name}/`) || /(^|\/)[^/=]+=[^/]*$/.test(name)) return true;
+    // At once, since a mistyped path can have a whole disk below it.
+    throw foreign(target, name);
+  }
+  const files = await (await storageFor(target)).list(target, enter);
   return files.map((file) => ({ ...file, name: nameOf(file.path) })).filter(({ name }) => !IN_FLIGHT.test(name));
 }
 
@@ -58,19 +71,14 @@ async function isOwnTable(table: string): Promise<boolean> {
   return commits[0] === 0 && (await inParallel(commits, isOwn)).every(Boolean);
 }
 
-/** The first file that is no part of an output of Atlas or Spark. A part needs a marker beside it, or Spark's id. */
-function foreignFile(files: OutputFile[], inTable: boolean): OutputFile | undefined {
+/** A part counts as Atlas's or Spark's if it has a marker beside it, or Spark's id in its name. */
+function checkOwnFiles(target: string, files: OutputFile[]): void {
   const marked = files.some(({ name }) => name === SUCCESS_FILE || isSidecar(name));
-  return files.find(({ name }) => {
+  for (const { name } of files) {
     const part = PART.exec(name);
-    if (part) return !marked && !part[2];
-    return !(
-      isSidecar(name) ||
-      MARKER.test(name) ||
-      name.startsWith('_temporary/') ||
-      (inTable && name.startsWith(`${LOG_FOLDER}/`))
-    );
-  });
+    const isOwn = part ? marked || part[2] : OWN_FOLDER.test(name) || MARKER.test(name) || isDeltaPart(name);
+    if (!isOwn) throw foreign(target, name);
+  }
 }
 
 /** Looks at a target, and throws if it holds anything that a commit in this format must not replace or join. */
@@ -90,7 +98,6 @@ export async function inspectTarget(
   if (snapshot && !(await isOwnTable(target))) {
     throw unsafeOutput(target, 'it is a Delta table that others have written to, which only format: delta can change');
   }
-  const foreign = foreignFile(files, snapshot !== undefined);
-  if (foreign) throw unsafeOutput(target, `it holds ${foreign.name}, which is not part of an output of Atlas or Spark`);
+  checkOwnFiles(target, files);
   return { files, ledger, snapshot, history };
 }

@@ -5,19 +5,12 @@ import { storageFor, transfer } from '../../storage/storage-for';
 import { ATTEMPT_LIFETIME_MS, hasEnded } from './attempt';
 import { planChange } from './folder-change';
 import { isDecided } from './is-decided';
-import {
-  draftFile,
-  finishJournal,
-  type Journal,
-  journalFile,
-  movedTo,
-  removeStage,
-  STAGE_NAME,
-  stageFolder,
-} from './journal';
+import { draftFile, finishJournal, type Journal, journalFile, removeStage, STAGE_NAME, stageFolder } from './journal';
 import { readLedger, readRecord, recordText, SIDECAR_FOLDER, SUCCESS_FILE } from './ledger';
 import { flush, removeIfEmpty } from './local-folders';
 import { intentOf, type Publisher, type TargetCommit } from './publisher';
+
+import { movedTo } from './staged-files';
 
 const sequenceOf = async (target: string) => (await readLedger(target))?.sequence ?? 0;
 

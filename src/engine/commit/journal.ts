@@ -1,14 +1,14 @@
 import { inParallel } from '../../storage/in-parallel';
-import { joinPath, parentPath } from '../../storage/paths';
+import { joinPath } from '../../storage/paths';
 import type { FileInfo } from '../../storage/storage';
 import { isNotFound, storageFor } from '../../storage/storage-for';
 import { LEDGER_FILE, readLedger, readRecord, SIDECAR_FOLDER, SUCCESS_FILE } from './ledger';
-import { flush, removeIfEmpty } from './local-folders';
 import type { Intent } from './publisher';
+import { dropFiles, movedTo, placeStaged } from './staged-files';
 
 // A folder that cannot be swapped is changed in place. Its new files are staged inside it, and the commit takes effect
-// when its journal is created, of which there is one at a time. Whoever finds a journal carries it out. Each step can
-// be repeated at any later time without harm: a copy's source is gone by then, and a removal names the version it means.
+// when its journal is created, of which there is one at a time. Whoever finds a journal carries it out, and any
+// step can be repeated without harm.
 
 export interface Journal extends Intent {
   /** The ledger's `sequence` after this commit. */
@@ -35,27 +35,16 @@ export async function removeStage(stage: string): Promise<void> {
   await storage.remove(stage);
 }
 
-/** Removes files of a target's earlier output, and the local folders that this empties. */
-export async function dropFiles(target: string, files: FileInfo[]): Promise<void> {
-  const storage = await storageFor(target);
-  await inParallel(files, (file) => storage.removeUnchanged(file));
-  for (const folder of new Set(files.map(({ path }) => parentPath(path)))) await removeIfEmpty(folder, target);
-}
-
 async function carryOut(journal: Journal): Promise<void> {
   const { target, names, dropped } = journal;
-  const storage = await storageFor(target);
-  async function place(name: string, index = names.indexOf(name)): Promise<void> {
-    await storage.copy(joinPath(stageFolder(journal), String(index)), joinPath(target, name));
-    await flush(parentPath(joinPath(target, name)));
-  }
-  const isMarker = ({ path }: FileInfo) => path === joinPath(target, SUCCESS_FILE);
-  await dropFiles(target, dropped.filter(isMarker));
+  const stage = stageFolder(journal);
+  const place = (name: string, index = names.indexOf(name)) =>
+    placeStaged(joinPath(stage, String(index)), joinPath(target, name));
+  const marker = dropped.filter(({ path }) => path === joinPath(target, SUCCESS_FILE));
+  const stale = dropped.filter((file) => !marker.includes(file));
+  await dropFiles(target, marker, stage);
   await inParallel(names.slice(0, -2), place);
-  await dropFiles(
-    target,
-    dropped.filter((file) => !isMarker(file)),
-  );
+  await dropFiles(target, stale, stage);
   await place(LEDGER_FILE);
   await place(SUCCESS_FILE);
 }
@@ -86,10 +75,4 @@ export async function finishJournal(target: string): Promise<boolean> {
   await removeStage(stageFolder(journal));
   await storage.removeUnchanged(file);
   return true;
-}
-
-/** A record as it applies where it was found: the folder may have been copied or mounted elsewhere since. */
-export function movedTo<T extends Intent & { dropped: FileInfo[] }>(target: string, stored: T): T {
-  const dropped = stored.dropped.map((file) => ({ ...file, path: target + file.path.slice(stored.target.length) }));
-  return { ...stored, target, dropped, leader: stored.leader === stored.target ? target : stored.leader };
 }

@@ -15,8 +15,8 @@ export const COMMIT_FORMAT_VERSION = 1;
 export interface Ledger extends Pick<OutputPlan, 'format' | 'columns' | 'partition_by'> {
   /** How many commits the folder has had. */
   sequence: number;
-  /** Whether its one part is there only for the schema. */
-  empty: boolean;
+  /** The name of a part that is there only for the schema. */
+  empty_part?: string;
   /** Oldest first. */
   commits: CommitRecord[];
 }

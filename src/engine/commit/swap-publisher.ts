@@ -18,7 +18,7 @@ import { acquireLock, lockFolder, releaseLock } from './swap-lock';
 // Within the lock's entry: the next output, the last one once it is swapped out, and a record that the next is whole.
 const [NEW, OLD, INTENT] = ['new', 'old', 'intent.json'];
 
-/** Whether the folder can be renamed, and without harm: not a mount point, a working folder or a home of run's work. */
+/** Whether the folder can be renamed, and without harm: not a mount point, a working folder or where runs keep their work. */
 export async function canSwap(target: string): Promise<boolean> {
   if (isS3(target)) return false;
   if (!(await exists(target))) return true;
@@ -82,7 +82,7 @@ export const swapPublisher: Publisher = {
   async prepare(commit, workspace) {
     const { target } = commit;
     const made = await firstMissing(dirname(target));
-    const entry = await lock(target, commit.record.attempt, workspace);
+    const entry = join(lockFolder(target), commit.record.attempt);
     let state: 'prepared' | 'swapped' | Prepared = 'prepared';
 
     async function release(): Promise<void> {
@@ -111,10 +111,14 @@ export const swapPublisher: Publisher = {
       }
       state = 'swapped';
       await flush(dirname(target));
-      await releaseLock(entry);
+      // The commit stands whether or not the last output can be removed now.
+      await releaseLock(entry).catch(() => {});
     }
 
+    let locked = false;
     try {
+      await lock(target, commit.record.attempt, workspace);
+      locked = true;
       const change = await planChange(commit, workspace);
       if (!change) return await release().then(() => undefined);
       await build(join(entry, NEW), change, workspace);
@@ -123,8 +127,10 @@ export const swapPublisher: Publisher = {
       await fs.rename(join(entry, `${INTENT}.tmp`), join(entry, INTENT));
       return { publish, abort };
     } catch (error) {
-      const explained = await explain(error);
-      await abort();
+      const explained = locked ? await explain(error) : error;
+      // An entry that was taken over and could not be settled has to stay.
+      if (locked) await abort();
+      else await removeIfEmpty(entry, made ?? dirname(entry));
       throw explained;
     }
   },
