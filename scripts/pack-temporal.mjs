@@ -71,6 +71,8 @@ export async function packSdk() {
       rxjs: resolve('node_modules/rxjs/dist/esm/index.js'),
       'rxjs/operators': resolve('node_modules/rxjs/dist/esm/operators/index.js'),
     },
+    // It reads a WebAssembly file that lies beside it.
+    external: ['source-map'],
     minifyWhitespace: true,
     legalComments: 'external',
     logLevel: 'error',

@@ -70,7 +70,7 @@ export class RunDisplay {
     const seconds = (performance.now() - this.began) / 1000;
     const { status, workflow_id: id, error } = manifest;
     for (const line of summary(manifest, seconds, plain).trimEnd().split('\n')) {
-      this.#record(line.startsWith('  Error') ? 'ERROR' : 'INFO', line.trim().replace(/ {2,}/, ': '));
+      this.#record(line.startsWith('  Error') ? 'ERROR' : 'INFO', line.replace(/^ {2}(\w+) +/, '$1: ').trim());
     }
     const next = id ? `atlas retry ${id}` : 'run the same command again';
     const more: [string, string?][] = [
