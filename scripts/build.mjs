@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -35,16 +35,15 @@ await part('wasm', ['assembly'], () => {
   }
 });
 
-await part('typescript', ['src', 'workflows', 'activities', 'tsconfig.json'], () => {
+const packing = ['scripts/pack-temporal.mjs', 'package-lock.json'];
+
+await part('typescript', ['src', 'workflows', 'activities', 'tsconfig.json', ...packing], async () => {
   for (const folder of ['src', 'workflows', 'activities']) rmSync(`dist/${folder}`, { recursive: true, force: true });
   node('node_modules/typescript/bin/tsc');
-  if (existsSync('dist/src/cli/main.js')) chmodSync('dist/src/cli/main.js', 0o755);
+  chmodSync('dist/src/cli/main.js', 0o755);
+  await (await import('./pack-temporal.mjs')).packSdk();
 });
 
-await part('workflows', ['workflows', 'package-lock.json'], async () => {
-  if (!existsSync('dist/workflows/index.js')) return;
-  const { bundleWorkflowCode, DefaultLogger } = await import('@temporalio/worker');
-  const logger = new DefaultLogger('WARN');
-  const { code } = await bundleWorkflowCode({ workflowsPath: resolve('dist/workflows/index.js'), logger });
-  writeFileSync('dist/workflow-bundle.js', code);
+await part('workflows', ['workflows', 'src/errors.ts', 'src/engine/manifest.ts', ...packing], async () => {
+  await (await import('./pack-temporal.mjs')).bundleWorkflows();
 });

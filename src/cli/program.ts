@@ -1,5 +1,10 @@
 import { Command } from 'commander';
 import { atlasVersion } from '../version';
+
+
+import { addAuthoring } from './commands/author';
+
+
 import { addRun } from './commands/run';
 import { addRuns } from './commands/runs';
 import { addSchedule } from './commands/schedule';
@@ -27,6 +32,8 @@ export function createProgram(): Command {
     );
   program.commandsGroup('Run a job:');
   addRun(program);
+  program.commandsGroup('Write a spec:');
+  addAuthoring(program);
   program.commandsGroup('Start runs as data lands:');
   addTrigger(program);
   addWatch(program);

@@ -1,4 +1,5 @@
 import type { Plan } from '../plan/plan';
+import type { Span } from '../report/charts';
 import { mergeProfiles, type Profile } from '../report/distribution';
 import { sum, type Verdict } from './judge';
 import { emptyManifest, type Manifest, type RowCounts } from './manifest';
@@ -53,6 +54,20 @@ function secondsSpanned(tasks: readonly FinishedTask[]): number {
   const fresh = tasks.filter(({ reused }) => !reused);
   const started = fresh.reduce((first, task) => Math.min(first, task.started), Number.POSITIVE_INFINITY);
   return fresh.reduce((longest, task) => Math.max(longest, task.ended - started), 0) / 1000;
+}
+
+/** When each task of this run was at work. */
+export function spansOf({ stored, plan }: RunStore, { stages }: Account): Span[] {
+  const fresh = stages.map((tasks) => tasks.filter(({ reused }) => !reused));
+  // A worker's clock may be behind the server's.
+  const start = fresh
+    .flat()
+    .reduce((first, task) => Math.min(first, task.started), Date.parse(stored.identity.started_at));
+  return fresh.flatMap((tasks, stage) =>
+    tasks.map(({ task, started, ended }) => {
+      return { label: taskLabel(plan, stage, task), stage, from: (started - start) / 1000, to: (ended - start) / 1000 };
+    }),
+  );
 }
 
 /** The manifest so far, with no outputs or checks. */

@@ -5,9 +5,11 @@ import { ValidationError } from '../errors';
 import { knownTargets } from '../formats/output-targets';
 import { modelOf } from '../plan/model';
 import type { Plan } from '../plan/plan';
+import type { Profile } from '../report/distribution';
+import { renderReport } from '../report/render-report';
 import { joinPath } from '../storage/paths';
 import { readIfPresent, storageFor } from '../storage/storage-for';
-import { type Account, manifestOf, readAccount, validationOf } from './account';
+import { type Account, manifestOf, readAccount, spansOf, validationOf } from './account';
 import { commitOutputs } from './commit/commit-outputs';
 import type { CommitRequest } from './commit/commit-request';
 import { judgeChecks, judgeRejected, sum } from './judge';
@@ -83,6 +85,12 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
   const contents = {
     'manifest.json': pretty(manifest),
     [VALIDATION]: pretty(validationOf(plan, account, verdicts, 'succeeded')),
+    'report.html': renderReport({
+      manifest,
+      described: plan.profile,
+      profile: account.profile as Profile,
+      spans: spansOf(store, account),
+    }),
     'model.json': `${JSON.stringify(modelOf(plan, states))}\n`,
   };
   const sidecars: Record<string, string> = { [REJECTED]: await joinRejected(account, workspace.scratch) };

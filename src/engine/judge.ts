@@ -3,6 +3,7 @@ import type { Workspace } from '../duckdb/workspace';
 import { ValidationError } from '../errors';
 import type { Rejection } from '../formats/input';
 import type { CheckPlan, Plan } from '../plan/plan';
+import { percent, whole } from '../report/numbers';
 import { joinPath } from '../storage/paths';
 import { storageFor } from '../storage/storage-for';
 import { filesNamed } from './learn-states';
@@ -11,8 +12,6 @@ import { TASK_FILES } from './task/task-result';
 import type { FinishedTask } from './work/run-store';
 
 export const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
-const count = (number: number) => number.toLocaleString('en-US');
-const percent = (share: number) => `${Number((share * 100).toPrecision(3))}%`;
 
 /** Fails the run if too many of the rows that the first stage's `tasks` met could not be read. */
 export async function judgeRejected(tasks: readonly FinishedTask[], { maxRejected }: Plan): Promise<void> {
@@ -27,7 +26,7 @@ export async function judgeRejected(tasks: readonly FinishedTask[], { maxRejecte
   const place = `${file}, ${line === undefined ? `row ${row}` : `line ${line}`}${column ? `, column "${column}"` : ''}`;
   throw new ValidationError(
     'too_many_rejected',
-    `${count(unreadable)} of ${count(read)} rows (${percent(unreadable / read)}) could not be read, and ` +
+    `${whole(unreadable)} of ${whole(read)} rows (${percent(unreadable / read)}) could not be read, and ` +
       `input.max_rejected allows ${percent(maxRejected)}. The first is in ${place} (${reason}). ` +
       'Mend the input, or raise input.max_rejected.',
   );
@@ -64,8 +63,8 @@ function verdictOf(check: CheckPlan, byTask: number[], rows: number): Verdict {
   const allowed = broken && max_share ? `, and max_share allows ${percent(max_share)}` : '';
   const finding =
     min_rows === undefined
-      ? `${on_fail === 'reject' && !fatal ? 'rejected' : 'failed on'} ${count(failed)} of ${count(rows)} rows${allowed}`
-      : `failed: there are ${count(rows)} rows`;
+      ? `${on_fail === 'reject' && !fatal ? 'rejected' : 'failed on'} ${whole(failed)} of ${whole(rows)} rows${allowed}`
+      : `failed: there are ${whole(rows)} rows`;
   const message = `The check "${name}"${name === demand ? '' : ` (${demand})`} ${finding}.`;
   return { ...verdict, status: fatal ? 'failed' : 'warned', message };
 }

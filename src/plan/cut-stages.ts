@@ -92,10 +92,9 @@ export function cutStages(operations: readonly Operation[], wanted: readonly str
     tasks = shuffle?.buckets ?? tasks;
     return stage;
   });
-  stages.reduceRight((needed, stage) => {
-    stage.gives = [...needed];
-    stage.takes = inputsOf(stage.operations, needed);
-    return stage.takes;
-  }, wanted);
+  for (let index = stages.length - 1; index >= 0; index--) {
+    stages[index].gives = stages[index + 1]?.takes ?? [...wanted];
+    stages[index].takes = inputsOf(stages[index].operations, stages[index].gives);
+  }
   return stages;
 }

@@ -53,7 +53,7 @@ export class Program implements Table {
     } catch (error) {
       if (error instanceof AtlasError) {
         error.message = `In ${origin.label}: ${error.message}${/[.?]$/.test(error.message) ? '' : '.'}`;
-        error.at = origin.at;
+        error.at = [...origin.at, ...(error.at ?? [])];
       }
       throw error;
     }

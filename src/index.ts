@@ -1,0 +1,16 @@
+export { z } from 'zod';
+export type { Featurizer, FeaturizerOptions } from './engine/featurizer';
+export type { CheckResult, Manifest, RowCounts } from './engine/manifest';
+export { AtlasError, DataError, SchemaError, SpecError, ValidationError } from './errors';
+export { loadFeaturizer } from './library/load-featurizer';
+export type {
+  Pipeline,
+  PipelineRunOptions,
+  PipelineSettings,
+  ReadOptions,
+  SpecDocument,
+  WriteOptions,
+} from './library/pipeline';
+export { pipeline } from './library/pipeline';
+export type { CellTypes, CustomStep, StepDefinition } from './steps/define-step';
+export { defineStep } from './steps/define-step';

@@ -1,0 +1,14 @@
+import type { Featurizer, FeaturizerOptions } from '../engine/featurizer';
+import type { Pipeline, SpecDocument } from './pipeline';
+
+/**
+ * For serving: computes the features of one record at a time in this process, as the run that saved `model` did.
+ * `spec` is that run's: a preset's name, a file, a spec or a pipeline.
+ */
+export async function loadFeaturizer(
+  spec: string | SpecDocument | Pipeline,
+  options: FeaturizerOptions,
+): Promise<Featurizer> {
+  const { openFeaturizer } = await import('../engine/featurizer');
+  return openFeaturizer(typeof spec === 'object' && 'toSpec' in spec ? spec.toSpec() : spec, options);
+}

@@ -1,0 +1,88 @@
+import type { input as InputOf } from 'zod';
+import type { Manifest } from '../engine/manifest';
+import { AtlasError, type Failure, fromFailure } from '../errors';
+import type { inputOptions } from '../formats/input-options';
+import type { outputOptions } from '../formats/output-options';
+import { runPipeline } from '../runtime/run-pipeline';
+import type { RunnerOptions, RunOptions } from '../runtime/runner';
+import { loadSpec } from '../spec/load-spec';
+import type { checkOptions, specSchema } from '../spec/spec-schema';
+import { builtInSteps } from '../steps/built-in-steps';
+import type { CustomStep } from '../steps/define-step';
+import { absolutePath } from '../storage/paths';
+
+/** A spec as it is written: what `toSpec` gives, and a YAML or JSON file holds. */
+export type SpecDocument = InputOf<typeof specSchema>;
+export type ReadOptions = Omit<InputOf<typeof inputOptions>, 'path'>;
+export type WriteOptions = Omit<InputOf<typeof outputOptions>, 'path'>;
+export type PipelineSettings = Omit<SpecDocument, 'name' | 'input' | 'steps' | 'checks' | 'output' | 'outputs'>;
+
+export interface PipelineRunOptions
+  extends Pick<RunnerOptions, 'engine' | 'workers' | 'taskQueue' | 'plugins'>,
+    Pick<RunOptions, 'signal' | 'onProgress'> {
+  /** An earlier run's `model.json`, to apply instead of fitting. */
+  model?: string;
+  /** Fills `{date}` in paths. */
+  date?: string;
+  /** Skips the run if this spec has run on this version of the input, as `atlas trigger` does. */
+  once?: boolean;
+}
+
+type Steps = typeof builtInSteps;
+type CamelCase<Name> = Name extends `${infer Head}_${infer Rest}` ? `${Head}${Capitalize<CamelCase<Rest>>}` : Name;
+type Arguments<Options> = Record<never, never> extends Options ? [options?: Options] : [options: Options];
+
+/** Each step under its name in a spec, and in camel case too. */
+type StepMethods = {
+  [Name in keyof Steps as Name | CamelCase<Name>]: (...options: Arguments<InputOf<Steps[Name]['options']>>) => Pipeline;
+};
+
+/** A spec in the making. Each method returns a new one, so a common start can be shared. */
+export interface Pipeline extends StepMethods {
+  read(path: string | string[], options?: ReadOptions): Pipeline;
+  /** Adds a step made by `defineStep`. Its module must be among the `plugins` of `run`, or of the workers. */
+  step<Options, Input>(step: CustomStep<Options, Input>, ...options: Arguments<Input>): Pipeline;
+  check(check: InputOf<typeof checkOptions>): Pipeline;
+  /** Call it again for each further output. */
+  write(path: string, options?: WriteOptions): Pipeline;
+  toSpec(): SpecDocument;
+  /** Gives the manifest. Rejects with an `AtlasError` that has a `manifest` if the run failed or was cancelled. */
+  run(options?: PipelineRunOptions): Promise<Manifest>;
+}
+
+async function run(document: SpecDocument, { model, date, once, ...options }: PipelineRunOptions = {}) {
+  const { spec } = await loadSpec(document, {}, { plugins: options.plugins });
+  const request = { spec, date, once, model: model && absolutePath(model, process.cwd()) };
+  let failure: Failure | undefined;
+  const manifest = await runPipeline(request, { ...options, onFailure: (reason) => (failure = reason) });
+  if (manifest.status === 'succeeded' || manifest.status === 'skipped') return manifest;
+  const { code, message } = manifest.error ?? { code: 'cancelled', message: 'The run was cancelled.' };
+  throw Object.assign(failure ? fromFailure(failure) : new AtlasError(code, message), { manifest });
+}
+
+function build(spec: SpecDocument): Pipeline {
+  const add = (name: string, options: unknown = {}) =>
+    build({ ...spec, steps: [...(spec.steps ?? []), { [name]: options }] });
+  const methods = Object.keys(builtInSteps).flatMap((name) => {
+    const camelCase = name.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase());
+    return [name, camelCase].map((method) => [method, (options: unknown) => add(name, options)]);
+  });
+  return {
+    ...(Object.fromEntries(methods) as StepMethods),
+    read: (path, options) => build({ ...spec, input: { path, ...options } }),
+    step: (step, ...[options]) => add(step.name, options),
+    check: (check) => build({ ...spec, checks: [...(spec.checks ?? []), check] }),
+    write(path, options) {
+      const { output, outputs = output && [output], ...rest } = spec;
+      const added = { path, ...options };
+      return build(outputs ? { ...rest, outputs: [...outputs, added] } : { ...rest, output: added });
+    },
+    toSpec: () => structuredClone(spec),
+    run: (options) => run(spec, options),
+  };
+}
+
+/** Starts a spec. `settings` are its other keys, such as `grouping_columns`. */
+export function pipeline(name: string, settings: PipelineSettings = {}): Pipeline {
+  return build({ name, ...settings });
+}
