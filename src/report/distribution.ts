@@ -27,6 +27,15 @@ export function thinned(points: Points, limit: number): Points {
   return [...kept, distinct[distinct.length - 1]];
 }
 
+export function median(points: Points): number {
+  let rest = points.reduce((sum, [, weight]) => sum + weight, 0) / 2;
+  for (const [index, [value, weight]] of points.entries()) {
+    rest -= weight;
+    if (rest <= 0) return rest === 0 ? value / 2 + points[index + 1][0] / 2 : value;
+  }
+  return Number.NaN;
+}
+
 const MERGED_POINTS = 2000;
 
 export function merged(a: Distribution, b: Distribution): Distribution {

@@ -1,7 +1,7 @@
 import type { Manifest } from '../engine/manifest';
 import type { ProfilePlan } from '../plan/plan';
 import { barList, histogram, type Span, STAGE_COLOURS, timeline } from './charts';
-import type { Distribution, Profile } from './distribution';
+import { type Distribution, median, type Profile } from './distribution';
 import { type Html, html } from './html';
 import { brief, percent, whole } from './numbers';
 import { STYLE } from './style';
@@ -56,10 +56,8 @@ function outputs({ outputs }: Manifest): Html {
 function feature(name: string, { nulls, points }: Distribution, rows: number): Html {
   const head = html`<div class="spread"><h3>${name}</h3><span class="small ${nulls ? 'warned' : 'quiet'}">${percent(nulls / (rows || 1))} null</span></div>`;
   if (points.length === 0) return html`<div class="card">${head}${note('No values.')}</div>`;
-  let rest = points.reduce((sum, [, weight]) => sum + weight, 0) / 2;
-  const [median] = points.find(([, weight]) => (rest -= weight) <= 0) ?? points[0];
   const [least, most] = [points[0][0], points[points.length - 1][0]];
-  return html`<div class="card">${head}${histogram(points, name)}<div class="spread small quiet"><span>${brief(least)}</span><span>median ${brief(median)}</span><span>${brief(most)}</span></div></div>`;
+  return html`<div class="card">${head}${histogram(points, name)}<div class="spread small quiet"><span>${brief(least)}</span><span>median ${brief(median(points))}</span><span>${brief(most)}</span></div></div>`;
 }
 
 function features({ described, profile }: ReportData): Html | false {

@@ -11,9 +11,7 @@ import { type Table, tableStep } from './table-step';
 /** A Java pattern for DuckDB's RE2, which takes time linear in the text. */
 async function translated(pattern: string, place: string): Promise<string> {
   try {
-    // Java's `$` also matches before a line break at the very end.
-    const end = pattern.includes('\\z') ? '\\z' : '(?:\\r\\n|\\n|\\r)?\\z';
-    const re2 = toRe2(parseJavaPattern(`(?iu)${pattern}`).map((piece) => (piece === '\\z' ? end : piece)));
+    const re2 = toRe2(parseJavaPattern(`(?iu)${pattern}`));
     await regexProgram(re2);
     return `(?:${re2})`;
   } catch (error) {
