@@ -1,9 +1,7 @@
 import { Command } from 'commander';
 import { atlasVersion } from '../version';
 
-
 import { addAuthoring } from './commands/author';
-
 
 import { addRun } from './commands/run';
 import { addRuns } from './commands/runs';

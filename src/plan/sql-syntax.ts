@@ -56,7 +56,7 @@ export async function parseExpression(text: string, db: Database): Promise<Synta
   const trees = forms.map((sql) => `json_serialize_sql(${literal(sql)})::VARCHAR`);
   const [{ both }] = await db.rows<{ both: string[] }>(`SELECT [${trees.join(', ')}] AS "both"`);
   const [bare, called] = both.map((tree) => JSON.parse(tree) as Parsed);
-  const problem = bare.error_message ?? called.error_message;
+  const problem = called.error_message ?? bare.error_message;
   if (problem) throw refuse(`${problem}. A name that holds spaces or is a keyword goes in double quotes`);
   if (bare.statements?.length !== 1 || bare.statements[0].node.select_list?.length !== 1) {
     throw refuse('expected one expression');

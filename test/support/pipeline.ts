@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { literal, parquetFiles } from '../../src/duckdb/sql';
 import { withWorkspace } from '../../src/duckdb/workspace';
@@ -56,11 +56,9 @@ export async function inputOf(rows, files = 1) {
  */
 export async function run(steps, rows, { files = 1, model = undefined, plugins = [], ...spec } = {}) {
   const out = join(tempFolder(), 'out');
-  const input = {
-    path: await inputOf(rows, files),
-    ...(files > 1 && { partition_size: 1 + Math.floor(JSON.stringify(rows).length / files) }),
-    ...spec.input,
-  };
+  const path = await inputOf(rows, files);
+  const sizes = files > 1 ? readdirSync(path).map((name) => statSync(join(path, name)).size) : [];
+  const input = { path, ...(files > 1 && { partition_size: Math.max(...sizes) }), ...spec.input };
   const manifest = await runRequest({ spec: { steps, ...spec, input }, output: out, model }, plugins);
   const readable = manifest.status === 'succeeded' && !spec.outputs && (spec.output?.format ?? 'parquet') === 'parquet';
   return { manifest, out, rows: readable && !spec.output?.partition_by ? await outputRows(out) : undefined };

@@ -1,4 +1,4 @@
-import * as duckdb from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 import { DataError } from '../../errors';
 import type { ValueKind, Values, Vectors } from '../../text/batch';
 import type { StringReader } from './string-reader';

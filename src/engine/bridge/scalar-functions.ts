@@ -1,5 +1,5 @@
 import * as api from '@duckdb/node-api';
-import * as duckdb from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 import { INTERNAL_PREFIX } from '../../columns';
 import type { Database } from '../../duckdb/database';
 import type { ValueKind } from '../../text/batch';

@@ -1,4 +1,4 @@
-import * as duckdb from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 import { reserve, type Texts } from '../../text/batch';
 import { ENTRY_BYTES, INLINE_BYTES, readArray, readValidity } from './vector-memory';
 

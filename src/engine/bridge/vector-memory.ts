@@ -1,4 +1,4 @@
-import * as duckdb from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 
 /**
  * DuckDB keeps a string in 16 bytes: its length, then up to 12 bytes of it, or else its first four bytes and a pointer.

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import * as duckdb from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 import { DataError } from '../../errors';
 import { reserve, type Texts } from '../../text/batch';
 import { ENTRY_BYTES, INLINE_BYTES, readArray, writeArray } from './vector-memory';

@@ -1,4 +1,4 @@
-import * as duckdb from '@duckdb/node-bindings';
+import duckdb from '@duckdb/node-bindings';
 import type { Values } from '../../text/batch';
 import { writeArray, writeValidity } from './vector-memory';
 import { writeStrings } from './write-strings';
