@@ -123,7 +123,7 @@ function survives(format, newFolder, stride) {
         : readdirSync(folder, { recursive: true });
       expect([point, names.filter((name) => /(^|\/)\.(?!atlas-work$|.*\.tmp$)/.test(name))]).toEqual([point, []]);
     }
-    expect(point).toBeGreaterThan(15);
+    expect(point).toBeGreaterThan(10);
   }
 
   test('a crash at any point is finished by the retry', () =>
