@@ -1,5 +1,6 @@
 // The one pass over all text, which lists the few places where personal data could be.
 // src/text/row-windows.ts describes the arguments. Looking past a row's ends may add a clue, but never hides one.
+// `WIDE_FORM` changes how a row is read, so it alone never depends on what lies outside.
 import {
   ASSIGNMENT,
   AT_SIGN,
@@ -18,6 +19,8 @@ import { bitsBefore, bitsOf, byteAt, within } from './lib/blocks';
 
 const SPACE: u32 = 0x20;
 const PERCENT: u32 = 0x25;
+const CLOSE: u32 = 0x29;
+const PLUS: u32 = 0x2b;
 const HYPHEN: u32 = 0x2d;
 const POINT: u32 = 0x2e;
 const COLON: u32 = 0x3a;
@@ -62,11 +65,11 @@ function isYear(at: u32): bool {
 }
 
 /** Whether a space, dash or bracket beyond ASCII may start at `at`, with more of a number after it. */
-function isWideSeparator(at: u32): bool {
+function isWideSeparator(at: u32, end: u32): bool {
   const lead = byteAt(at);
   if (lead !== 0xc2 && lead !== 0xe2 && lead !== 0xe3 && lead !== 0xef) return false;
   const next = at + (lead === 0xc2 ? 2 : 3);
-  return isDigit(byteAt(next)) || isDigit(byteAt(next + 1));
+  return (next < end && isDigit(byteAt(next))) || (next + 1 < end && isDigit(byteAt(next + 1)));
 }
 
 /** The clues at the first of some digits. */
@@ -74,14 +77,16 @@ function numberClues(at: u32, end: u32): u32 {
   const ahead = <u32>i8x16.bitmask(digits(v128.load(at))) & <u32>bitsBefore(at, end);
   const run = ctz(~ahead);
   const after = byteAt(at + run);
-  let clues: u32 = popcnt(ahead) >= 7 ? MANY_DIGITS : 0;
+  let clues: u32 = popcnt(ahead) >= 6 ? MANY_DIGITS : 0;
   if (run > 4 || (run === 4 && !isYear(at))) clues |= DIGIT_RUN;
   if (run >= 2 && isLetter(byteAt(at - 1)) && isLetter(byteAt(at - 2))) clues |= CHECK_DIGITS;
   if (after === POINT) {
     const points = i8x16.bitmask(i8x16.eq(v128.load(at + run), i8x16.splat(<i8>POINT)));
     if (popcnt(points & 0x1ff) >= 3) clues |= DOTTED_DIGITS;
   }
-  if (isWideSeparator(after === 0x29 ? at + run + 1 : at + run)) clues |= WIDE_FORM;
+  const isSpanOfYears = (ahead & 0xfff) === 0x78f && isYear(at) && isYear(at + 7);
+  const separator = after === CLOSE ? at + run + 1 : at + run;
+  if (clues & (MANY_DIGITS | DIGIT_RUN) && !isSpanOfYears && isWideSeparator(separator, end)) clues |= WIDE_FORM;
   return clues;
 }
 
@@ -104,7 +109,7 @@ function signClues(at: u32): u32 {
   // The lead byte of U+F000 to U+FFFF. U+FF01 to U+FF5E are ASCII's twins.
   if (next !== 0xbc && next !== 0xbd) return 0;
   const twin = SPACE + ((next & 1) << 6) + (byteAt(at + 2) & 0x3f);
-  return isDigit(twin) || isLetter(twin) || twin === AT || twin === 0x2b ? WIDE_FORM : 0;
+  return isDigit(twin) || isLetter(twin) || twin === AT || twin === PLUS ? WIDE_FORM : 0;
 }
 
 /** The 16th bit of each run of set bits, which may have begun in the block `before`. */
@@ -125,7 +130,8 @@ export function scan(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): i
     const end = load<u32>(ends + 4 * row) + shift;
     let lastDigits: u64 = 0;
     let lastTokens: u64 = 0;
-    for (let at = load<u32>(starts + 4 * row) + shift; at < end; at += 64) {
+    let at = load<u32>(starts + 4 * row) + shift;
+    do {
       const a = v128.load(at);
       const b = v128.load(at, 16);
       const c = v128.load(at, 32);
@@ -148,7 +154,8 @@ export function scan(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): i
         store<u32>(next, clues, 4);
         next += clues ? 8 : 0;
       }
-    }
+      at += 64;
+    } while (at < end);
   }
   return (next - out) >> 2;
 }

@@ -14,7 +14,8 @@ function leads(bytes: v128): v128 {
 export function lowercase(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): i32 {
   const end = load<u32>(ends + 4 * (rows - 1)) + shift;
   let count = 0;
-  for (let at = load<u32>(starts) + shift; at < end; at += 64) {
+  let at = load<u32>(starts) + shift;
+  do {
     const a = v128.load(at);
     const b = v128.load(at, 16);
     const c = v128.load(at, 32);
@@ -23,11 +24,11 @@ export function lowercase(starts: u32, ends: u32, rows: i32, shift: u32, out: u3
     v128.store(at, lowerAscii(b), 16);
     v128.store(at, lowerAscii(c), 32);
     v128.store(at, lowerAscii(d), 48);
-    if (i8x16.bitmask(v128.or(v128.or(a, b), v128.or(c, d))) === 0) continue;
     for (let bits = bitsOf(leads(a), leads(b), leads(c), leads(d)) & bitsBefore(at, end); bits; bits &= bits - 1) {
       store<u32>(out + 4 * count++, at + <u32>ctz(bits) - shift);
     }
-  }
+    at += 64;
+  } while (at < end);
   return count;
 }
 
@@ -54,7 +55,8 @@ export function count(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): 
     let afterSpace: u64 = 1;
     // The bytes of a wide space that began in the block before.
     let spill: u64 = 0;
-    for (let at = load<u32>(starts + 4 * row) + shift; at < end; at += 64) {
+    let at = load<u32>(starts + 4 * row) + shift;
+    do {
       const a = v128.load(at);
       const b = v128.load(at, 16);
       const c = v128.load(at, 32);
@@ -75,7 +77,8 @@ export function count(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): 
       }
       words += popcnt(~spaces & ((spaces << 1) | afterSpace) & inRow);
       afterSpace = spaces >> 63;
-    }
+      at += 64;
+    } while (at < end);
     store<u32>(out + 8 * row, <u32>length);
     store<u32>(out + 8 * row, <u32>words, 4);
   }

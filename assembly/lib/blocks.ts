@@ -1,5 +1,6 @@
 // Text is read in blocks of 64 bytes, and a class of bytes in a block is one bit a byte, the first byte lowest.
-// The compiler inlines these helpers.
+// The compiler inlines these helpers. Loops over blocks test at their end, or V8 would rebuild each vector constant
+// for every block.
 
 /** The lanes of `bytes` from `low` to `high`, both included. */
 function within(bytes: v128, low: u8, high: u8): v128 {

@@ -11,7 +11,7 @@ export const HEX_COLON = 4;
 export const DASHES = 8;
 /** The 16th of a run of letters, digits, `-` and `_`. */
 export const LONG_TOKEN = 16;
-/** The first of some digits, with seven or more in the 16 bytes from there. */
+/** The first of some digits, with six or more in the 16 bytes from there. */
 export const MANY_DIGITS = 32;
 /** The first of some digits that three points closely follow. */
 export const DOTTED_DIGITS = 64;

@@ -47,6 +47,7 @@ export class DigitGroups {
   readonly separators = new Uint8Array(MAX_GROUPS);
   /** The first group in brackets, or -1. */
   bracketed = -1;
+  readonly #totals = new Int32Array(MAX_GROUPS + 1);
 
   end(group: number): number {
     return this.starts[group] + this.sizes[group];
@@ -54,9 +55,7 @@ export class DigitGroups {
 
   /** Digits in the first `count` groups. */
   digits(count: number): number {
-    let digits = 0;
-    for (let group = 0; group < count; group++) digits += this.sizes[group];
-    return digits;
+    return this.#totals[count];
   }
 
   /** The sizes of the groups `[from .. to)` as the digits of a number: 324 for `078-05-1120`. Nine stands for more too. */
@@ -93,6 +92,7 @@ export class DigitGroups {
       const end = text.skip(DIGITS, at);
       if (open && this.bracketed < 0) this.bracketed = this.count;
       this.starts[this.count] = at;
+      this.#totals[this.count + 1] = this.#totals[this.count] + end - at;
       this.sizes[this.count++] = end - at;
       const closed = open;
       at = closed ? end + 1 : end;

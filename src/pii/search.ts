@@ -43,6 +43,9 @@ interface Tier {
   finders: { kind: number; clue: number; find: Finder }[];
 }
 
+/** Adds the matches in `bytes[start .. end)`, which has the clue `WIDE_FORM`, to `found`. */
+export type WideSearch = (bytes: Uint8Array, start: number, end: number, found: Spans) => void;
+
 const PHONE = KINDS.indexOf('phone');
 const NONE = -1;
 /** Clues about how a run starts, which the scan cannot have given where a match has cut the run. */
@@ -57,37 +60,48 @@ const RESTARTS = 8;
 export class Search {
   readonly #tiers: Tier[];
   readonly #masks: Masks;
+  readonly #searchWide: WideSearch | undefined;
   readonly #text = new Stretch();
   /** Matches whose gaps are still being searched, as a stack. */
   readonly #pending = new Spans();
   #bytes: Uint8Array = new Uint8Array(0);
   #clues: Int32Array = new Int32Array(0);
   #found = new Spans();
+  #next = 0;
   #row = 0;
 
-  constructor(kinds: readonly Kind[], masks: Masks) {
+  constructor(kinds: readonly Kind[], masks: Masks, searchWide?: WideSearch) {
+    this.#searchWide = searchWide;
     this.#masks = masks;
     this.#tiers = TIERS.map((tier) => tier.filter(([kind]) => kinds.includes(kind))).map((tier) => ({
       clues: tier.reduce((all, [, clue]) => all | clue, 0),
       finders: tier.map(([kind, clue, find]) => ({ kind: KINDS.indexOf(kind), clue, find })),
     }));
-    this.#tiers.unshift({ clues: Clue.MASK_START, finders: [] });
   }
 
   /** `clues` is pairs of a place in `bytes` and its clues. Matches go to `found`; so do masks, with `~kind`. */
   use(bytes: Uint8Array, clues: Int32Array, found: Spans): void {
     this.#bytes = bytes;
     this.#clues = clues;
+    this.#next = 0;
     this.#found = found;
   }
 
-  /** Searches `[start .. end)` of `row`, whose clues are `[from .. to)`. It is `cut` if a match ends at `start`. */
-  run(row: number, start: number, end: number, from: number, to: number, cut: boolean): void {
-    this.#row = row;
-    this.#search(start, end, from, to, cut ? KINDS.length : NONE, 0, RESTARTS);
+  /** The place of the first clue that no search has passed. */
+  get nextClue(): number {
+    return this.#next < this.#clues.length ? this.#clues[this.#next] : 0x7fffffff;
   }
 
-  /** `previous` is the kind of the match that ends at `start`. */
+  /** Searches `[start .. end)` of `row`, after all that was searched before. It is `cut` if a match ends at `start`. */
+  run(row: number, start: number, end: number, cut: boolean): void {
+    while (this.nextClue < start) this.#next += 2;
+    const from = this.#next;
+    while (this.nextClue < end) this.#next += 2;
+    this.#row = row;
+    this.#search(start, end, from, this.#next, cut ? KINDS.length : NONE, 0, RESTARTS);
+  }
+
+  /** The clues are `[from .. to)`, and `previous` is the kind of the match that ends at `start`. */
   #search(
     start: number,
     end: number,
@@ -107,7 +121,12 @@ export class Search {
     const base = pending.count;
     const text = this.#text;
     text.reset(this.#bytes, start, end);
+    if (present & Clue.MASK_START) this.#keepMasks(from, to);
     let tier = firstTier;
+    if (pending.count === base && present & Clue.WIDE_FORM && this.#searchWide) {
+      if (restarts >= 0) this.#searchWide(this.#bytes, start, end, pending);
+      tier = this.#tiers.length;
+    }
     for (; tier < this.#tiers.length && pending.count === base; tier++) {
       const current = this.#tiers[tier];
       if ((present & current.clues) === 0) continue;
@@ -121,7 +140,9 @@ export class Search {
     if (top === base) return;
 
     const nextTier = restarts > 0 ? 0 : tier;
-    let [gapStart, gapFrom, before] = [start, from, previous];
+    let gapStart = start;
+    let gapFrom = from;
+    let before = previous;
     for (let match = base; match < top; match++) {
       const kind = pending.kinds[match];
       const matchStart = pending.starts[match];
@@ -137,13 +158,16 @@ export class Search {
     pending.count = base;
   }
 
-  /** Asks a tier's finders about one place. Nothing before `free` may be claimed; returns what is free afterwards. */
-  #try({ clues: tierClues, finders }: Tier, at: number, clues: number, free: number): number {
-    const text = this.#text;
-    if (tierClues === Clue.MASK_START) {
-      const kind = this.#masks.find(text, at);
-      return kind < 0 ? free : this.#keep(~kind);
+  #keepMasks(from: number, to: number): void {
+    for (let i = from; i < to; i += 2) {
+      const kind = this.#masks.find(this.#text, this.#clues[i]);
+      if (kind >= 0) this.#keep(~kind);
     }
+  }
+
+  /** Asks a tier's finders about one place. Nothing before `free` may be claimed; returns what is free afterwards. */
+  #try({ finders }: Tier, at: number, clues: number, free: number): number {
+    const text = this.#text;
     for (const { kind, clue, find } of finders) {
       if (clues & clue && find(text, at) && text.matchStart >= free) return this.#keep(kind);
     }

@@ -61,7 +61,9 @@ export class Splicer {
 
   #endRowsBefore(next: number): void {
     const { starts, ends } = this.#source;
-    const [newStarts, newEnds, last] = [this.#starts, this.#ends, this.#row];
+    const newStarts = this.#starts;
+    const newEnds = this.#ends;
+    const last = this.#row;
     const shift = this.#written - this.#read;
     if (last >= 0) newEnds[last] = ends[last] + shift;
     if (this.#onlyChanged) {
@@ -81,11 +83,10 @@ export class Splicer {
   }
 
   #append(bytes: Uint8Array, from: number, to: number): void {
-    const target = reserve(this.#bytes, this.#written + to - from);
-    if (to - from >= SHORT_COPY)
-      target.set(new Uint8Array(bytes.buffer, bytes.byteOffset + from, to - from), this.#written);
+    if (this.#written + to - from > this.#bytes.length) this.#bytes = reserve(this.#bytes, this.#written + to - from);
+    const target = this.#bytes;
+    if (to - from >= SHORT_COPY) target.set(bytes.subarray(from, to), this.#written);
     else for (let at = from, out = this.#written; at < to; ) target[out++] = bytes[at++];
-    this.#bytes = target;
     this.#written += to - from;
   }
 }

@@ -75,7 +75,7 @@ export const findCard: Finder = (text, at) => {
   const groups = digitGroupsAt(text, at);
   if (groups.plus || groups.edge === 'code' || groups.bracketed === 0) return false;
   // A date or a security code may follow, so fewer groups are tried too.
-  for (let count = groups.count; count > 0; count--) {
+  for (let count = Math.min(groups.count, 5); count > 0; count--) {
     if (isCard(text, groups, count)) return text.claim(groups.start, groups.end(count - 1));
   }
   return false;

@@ -63,7 +63,7 @@ function localStart(text: Stretch, sign: number): number {
 
 /** The end of the top-level domain that starts the label `[start .. end)`, or -1. */
 function topLevelEnd(text: Stretch, start: number, end: number): number {
-  if (text.has('xn--', start)) return end;
+  if (text.has('xn--', start)) return text.skip(TOKEN_BYTES, start);
   if (letterKind(text, start) === UNSPACED) {
     for (let to = start + 6; to <= Math.min(end, start + 9); to += 3) if (ENDINGS.get(text, start, to)) return to;
     return -1;

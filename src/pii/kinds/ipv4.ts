@@ -16,11 +16,11 @@ import type { Finder, Stretch } from '../stretch';
 import { WordTable, wordStart } from '../word-table';
 
 const WORDS = new WordTable([
-  ['version', 'version versions ver v rv rev revision build release firmware fw sdk section clause chapter oid'],
+  ['version', 'version versions ver v rv rev revision build release firmware fw sdk driver section clause chapter oid'],
   ['address', 'ip ips addr address host dns server from to tcp udp localhost'],
 ]);
 const BEFORE_VALUE = byteSet(/[ \t:="'.(]/);
-const JOINERS = byteSet(/[-_/@]/);
+const JOINERS = byteSet(/[-_/]/);
 const BEFORE_PRODUCT = byteSet(/[\0\s"'(;=,]/);
 
 /** The end of four numbers up to 255 with points between them, or -1. */
@@ -53,11 +53,13 @@ function isVersion(text: Stretch, start: number, end: number): boolean {
     const name = text.skipBack(LETTERS, start - 1, 24);
     const isProduct = isUpper(text.at(name)) && BEFORE_PRODUCT[text.at(name - 1)] === 1;
     const isLocal = first === 10 || first === 127 || first === 172 || (first === 192 && second === 168);
-    if (isProduct && (!isLocal || text.has('.0.0.0', firstEnd))) return true;
+    const isAcronym = isUpper(text.at(start - 2));
+    if (isProduct && (text.has('.0.0.0', firstEnd) || !(isLocal || isAcronym))) return true;
   }
   // Low numbers joined to a name, as in `netty-3.2.1.1` and `4.1.2.3.Final`.
   if (first === 0 || first >= 10 || second >= 20) return false;
-  const joinsBefore = JOINERS[before] === 1 && isLetter(text.at(start - 2)) && !text.has('@', start - 1);
+  const joinsBefore =
+    before === HYPHEN ? isAlphanumeric(text.at(start - 2)) : JOINERS[before] === 1 && isLetter(text.at(start - 2));
   return joinsBefore || ((text.at(end) === HYPHEN || text.at(end) === POINT) && isLetter(text.at(end + 1)));
 }
 

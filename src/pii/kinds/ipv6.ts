@@ -1,4 +1,4 @@
-import { COLON, DIGITS, HEX_DIGITS, isAlphanumeric, isDigit, OPEN_SQUARE, POINT, UNDERSCORE } from '../ascii';
+import { COLON, DIGITS, HEX_DIGITS, isAlphanumeric, isDigit, LETTERS, OPEN_SQUARE, POINT, UNDERSCORE } from '../ascii';
 import type { Finder, Stretch } from '../stretch';
 import { dottedQuadEnd } from './ipv4';
 
@@ -45,7 +45,8 @@ export const findIpv6: Finder = (text, at) => {
   if (text.at(end) === COLON && HEX_DIGITS[text.at(end + 1)] === 1) {
     // A port may follow, but no further group: that would be a fingerprint.
     const portEnd = text.skip(DIGITS, end + 1, 5);
-    const goesOn = text.at(portEnd) === COLON && HEX_DIGITS[text.at(portEnd + 1)] === 1;
+    const nextEnd = text.skip(HEX_DIGITS, portEnd + 1, 4);
+    const goesOn = text.at(portEnd) === COLON && nextEnd > portEnd + 1 && !isAlphanumeric(text.at(nextEnd));
     if (groups < 8 || isAlphanumeric(text.at(portEnd)) || goesOn) return false;
   }
   // Eight pairs are a hardware address.
@@ -58,6 +59,7 @@ export const findIpv6: Finder = (text, at) => {
   // Names in code, such as `Face::add`, have no digit; slices and times have no long group.
   const isPrefix = groups === 1 && longest === 4 && text.has('::/', at);
   const hasStart = groups > 2 || at - start === 4;
-  const isAddress = (groups >= 2 || isPrefix) && groups < 8 && hasStart && (longest >= 3 || groups > 3);
+  const isAddress =
+    (groups >= 2 || isPrefix) && groups < 8 && hasStart && (longest >= 3 || text.holds(LETTERS, start, end));
   return isAddress && (groups > 2 || text.holds(DIGITS, start, end)) && text.claim(start, end);
 };

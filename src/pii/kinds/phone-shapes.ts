@@ -30,6 +30,13 @@ export function isOtherNumber(text: Stretch, groups: DigitGroups, count: number)
   return inThousands && text.bytes[groups.starts[0]] !== ZERO && groupValue(text, groups, count - 1) === 0;
 }
 
+/** `32 10 98` or `321 098`, as the smallest countries have them; but not what may be a date or a range. */
+export function isSixDigitNumber(text: Stretch, groups: DigitGroups, count: number): boolean {
+  const shape = groups.shape(0, count);
+  if (shape === 33) return groups.separators[1] === SPACE && groupValue(text, groups, 1) > 0;
+  return shape === 222 && (groups.separator(0, count) === SPACE || groupValue(text, groups, 1) > 59);
+}
+
 /** A country's code after `+`, or after `00` in a number with groups. */
 export function isInternational(text: Stretch, groups: DigitGroups, count: number): boolean {
   const digits = groups.digits(count);

@@ -9,6 +9,7 @@ import {
   HYPHEN,
   isAlphanumeric,
   isDigit,
+  isUpper,
   LETTERS,
   POINT,
   SLASH,
@@ -19,7 +20,14 @@ import { cueBefore, labelAfter } from '../cues';
 import { type DigitGroups, digitGroupsAt, endsNumber } from '../digit-groups';
 import type { Finder, Stretch } from '../stretch';
 import { WordTable } from '../word-table';
-import { hasAreaCode, hasTrunkPrefix, isInternational, isOtherNumber, northAmerican } from './phone-shapes';
+import {
+  hasAreaCode,
+  hasTrunkPrefix,
+  isInternational,
+  isOtherNumber,
+  isSixDigitNumber,
+  northAmerican,
+} from './phone-shapes';
 
 const WORDS = new WordTable([
   ['extension', 'x ext extn extension'],
@@ -49,6 +57,7 @@ function groupsInPhone(text: Stretch, groups: DigitGroups): number {
   let count = 1;
   for (; count < groups.count; digits += sizes[count++]) {
     if (separators[count] !== SPACE && separators[count] !== SLASH) continue;
+    if (separators[count] === SLASH && digits >= 7) break;
     const end = groups.end(count);
     const wasJoined = count === 1 || separators[count - 1] === HYPHEN || separators[count - 1] === POINT;
     const isTime = sizes[count] <= 2 && text.at(end) === COLON && isDigit(text.at(end + 1));
@@ -97,7 +106,9 @@ function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number)
   const label = named ? 'none' : labelAfter(text, end);
   if (label === 'phone') return true;
   const called = direct && cue === 'call';
-  const placed = label === 'place' || (direct && cue === 'place');
+  const startsAddress = count === 2 && text.at(end) === SPACE && isUpper(text.at(end + 1));
+  const placed = label === 'place' || (direct && cue === 'place' && !startsAddress);
+  if (digits === 6) return called || label === 'place';
   if (count > 1) return called || placed || cue === 'phone' || continuesList(text, start);
   const before = text.at(start - 1);
   const first = text.bytes[groups.starts[0]];
@@ -108,12 +119,14 @@ function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number)
   return digits >= 9 && digits <= 11 && ((placed && before !== EQUALS) || continuesList(text, start));
 }
 
-/** 7 to 15 digits in a form that only phone numbers have, or near a word that says they are one. */
+/** 6 to 15 digits in a form that only phone numbers have, or near a word that says they are one. */
 export const findPhone: Finder = (text, at) => {
   const groups = digitGroupsAt(text, at);
   if (groups.count === 0 || groups.edge === 'code') return false;
   const count = groupsInPhone(text, groups);
-  if (groups.digits(count) < 7) return false;
+  if (groups.digits(count) < 7 && !isSixDigitNumber(text, groups, count)) return false;
+  // No plan has this many groups, or lone digits past the first few; a table of numbers does.
+  if (count > 7 || (count > 4 && groups.sizes[3] === 1 && groups.sizes[4] === 1)) return false;
   const end = extensionEnd(text, groups.end(count - 1));
   if (!endsNumber(text, end) || isOtherNumber(text, groups, count)) return false;
   return isPhone(text, groups, count, end) && text.claim(groups.start, end);

@@ -47,7 +47,7 @@ function looksRandom(text: Stretch, start: number, end: number): boolean {
     run = isAlphanumeric(text.at(at)) ? run + 1 : 0;
     longest = Math.max(longest, run);
   }
-  return longest >= 20 || (longest >= 10 && text.holds(CAPITALS_AND_DIGITS, start, end));
+  return longest >= 24 || (longest >= 10 && text.holds(CAPITALS_AND_DIGITS, start, end));
 }
 
 function hasKnownPrefix(text: Stretch, start: number, end: number): boolean {
