@@ -8,6 +8,8 @@ module.exports = {
   transform: {
     '\\.[jt]s$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2022' } }],
   },
+  // eld has only ES modules, which jest's own require cannot load.
+  transformIgnorePatterns: ['/node_modules/(?!eld/)'],
   collectCoverageFrom: ['src/{text,pii,steps}/**/*.ts'],
   coverageReporters: ['text-summary'],
   coverageThreshold: { global: { lines: 90 } },

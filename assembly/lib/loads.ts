@@ -1,7 +1,17 @@
-/** The first 16 bytes at `at`, with zeros after `length` of them. */
-function loadShort(at: usize, length: i32): v128 {
-  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  return v128.and(v128.load(at), i8x16.gt_s(i8x16.splat(<i8>min(length, 16)), lanes));
+const PREFIX_MASKS = memory.data(32, 16);
+memory.fill(PREFIX_MASKS, 0xff, 16);
+
+/** The address of 16 bytes of which the first `length`, from 0 to 16, are all ones and the rest zero. */
+function prefixMask(length: i32): usize {
+  return PREFIX_MASKS + 16 - <usize>length;
+}
+
+const SCRATCH = memory.data(16, 16);
+
+/** Four copies of `value`. V8 rebuilds a constant vector at each use, but keeps one from memory in a register. */
+function hoisted(value: i32): v128 {
+  store<i32>(SCRATCH, value);
+  return v128.load32_splat(SCRATCH);
 }
 
 /** Item `index` of an array of 32-bit integers. */
@@ -13,4 +23,4 @@ function setItem(array: usize, index: i32, value: i32): void {
   store<i32>(array + ((<usize>index) << 2), value);
 }
 
-export { item, loadShort, setItem };
+export { hoisted, item, prefixMask, setItem };

@@ -10,7 +10,8 @@ const SLACK = 256;
  * of it, so take all blocks first. Memory that was never written is zero and costs nothing.
  */
 export class Arena {
-  #floor = 1024;
+  /** The module's own tables lie in the first page. */
+  #floor = PAGE;
   #top = this.#floor;
 
   constructor(private readonly memory: WasmMemory) {}

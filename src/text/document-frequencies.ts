@@ -8,6 +8,20 @@ export interface Frequencies {
   frequencies: number[];
 }
 
+function tally(
+  counts: Float64Array,
+  seen: number[],
+  indices: Int32Array,
+  values: Float64Array,
+  first: number,
+  last: number,
+) {
+  for (let entry = first; entry < last; entry++) {
+    const index = indices[entry];
+    if (values[entry] > 0 && counts[index]++ === 0) seen.push(index);
+  }
+}
+
 /** Counts document frequencies. Only the memory of the indices that occur is touched, however large `size` is. */
 export class FrequencyCounter {
   #documents = 0;
@@ -24,9 +38,7 @@ export class FrequencyCounter {
     for (let row = 0; row < count; row++) {
       if (valid?.[row] === 0 || selected?.[row] === 0) continue;
       this.#documents++;
-      for (let entry = offsets[row], last = offsets[row + 1]; entry < last; entry++) {
-        if (values[entry] > 0 && counts[indices[entry]]++ === 0) this.#seen.push(indices[entry]);
-      }
+      tally(counts, this.#seen, indices, values, offsets[row], offsets[row + 1]);
     }
   }
 

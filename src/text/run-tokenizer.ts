@@ -11,7 +11,6 @@ interface Runs {
     start: number,
     end: number,
     bits: number,
-    edges: number,
     minLength: number,
     utf16: boolean,
     starts: number,
@@ -41,14 +40,10 @@ export function runTokenizer({ member, minLength, utf16 }: RunOptions): (texts: 
   arena.keep();
 
   return ({ count, bytes, starts, ends }) => {
-    let [length, longest] = [0, 0];
-    for (let row = 0; row < count; row++) {
-      length = Math.max(length, ends[row]);
-      longest = Math.max(longest, ends[row] - starts[row]);
-    }
+    const length = count > 0 ? ends[count - 1] : 0;
     arena.clear();
     const text = arena.put(bytes, length);
-    const [bits, edges] = [arena.take(length / 8), arena.take(longest * 4)];
+    const bits = arena.take(length / 8);
     const room = (length / 2 + count) * 4;
     const [tokenStarts, tokenEnds] = [arena.take(room), arena.take(room)];
     const known = arena.bytes(verdicts, CODE_POINTS);
@@ -63,7 +58,7 @@ export function runTokenizer({ member, minLength, utf16 }: RunOptions): (texts: 
         known[point] = member(String.fromCodePoint(point)) ? MEMBER : OUTSIDER;
         at = wasm.markWide(text, at, end, verdicts, bits);
       }
-      total = wasm.collect(text, start, end, bits, edges, minLength, utf16, tokenStarts, tokenEnds, total);
+      total = wasm.collect(text, start, end, bits, minLength, utf16, tokenStarts, tokenEnds, total);
       offsets[row + 1] = total;
     }
     return {

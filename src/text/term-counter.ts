@@ -4,7 +4,8 @@ import type { TermTable } from './term-table';
 import { instantiate } from './wasm';
 
 interface TermCounts {
-  hashTokens(text: number, starts: number, ends: number, count: number, size: number, ids: number): void;
+  hashTokens(text: number, starts: number, ends: number, count: number, hashes: number): void;
+  toIndices(hashes: number, count: number, size: number): void;
   countRow(
     ids: number,
     first: number,
@@ -28,7 +29,7 @@ export interface CountOptions {
 }
 
 /** Above this size, a table with a count for each index costs more than sorting each row. */
-const LARGEST_TABLE = 2 ** 21;
+const LARGEST_TABLE = 2 ** 20;
 
 /** Turns rows of tokens into sparse vectors of their counts. */
 export class TermCounter {
@@ -50,7 +51,7 @@ export class TermCounter {
       return;
     }
     const groupWords = Math.ceil(size / 4096);
-    const [counts, seen, groups] = [arena.take(size * 4), arena.take(size / 8), arena.take(groupWords * 8)];
+    const [counts, seen, groups] = [arena.take(size * 4), arena.take(size / 8), arena.take(groupWords * 64)];
     arena.keep();
     const { countRow } = this.#wasm;
     this.#countRow = (ids, first, last, least, out) =>
@@ -65,7 +66,8 @@ export class TermCounter {
     const [text, ids] = [arena.put(tokens.bytes), arena.take(total * 4)];
     const [starts, ends] = [arena.put(tokens.starts, total), arena.put(tokens.ends, total)];
     for (const spans of [starts, ends]) arena.ints(spans + total * 4, 3).fill(0);
-    this.#wasm.hashTokens(text, starts, ends, total, this.size, ids);
+    this.#wasm.hashTokens(text, starts, ends, total, ids);
+    this.#wasm.toIndices(ids, total, this.size);
     return this.#count(tokens, ids);
   }
 

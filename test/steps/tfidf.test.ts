@@ -78,7 +78,7 @@ describe('hashing_tf', () => {
     expect((await applyStep(hashingTf, { num_features: 100, binary: true }, rows))[0].values).toEqual([1, 1, 1, 1]);
   });
 
-  test.each([1, 64, 4097, 20_000, 2 ** 21, 2 ** 31 - 1])('equals a plain count at %i features', async (size) => {
+  test.each([1, 64, 4097, 20_000, 2 ** 20, 2 ** 31 - 1])('equals a plain count at %i features', async (size) => {
     const hash = await openStep(hashingTf, { num_features: size });
     const plain = (row) => {
       const ids = row.map((word) => ((murmur3(Buffer.from(word)) % size) + size) % size);

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { withWorkspace } from '../../src/duckdb/workspace';
 import { stringsOf, textsOf } from '../../src/text/batch';
+import { spacedTexts } from './spaced-texts';
 
 const offsetsOf = (lists) => {
   let total = 0;
@@ -12,13 +13,7 @@ const validOf = (rows) => (rows.includes(null) ? Uint8Array.from(rows, (row) => 
 /** Rows as a batch of one kind. A vector is `{size, indices, values}`. */
 export function batchOf(kind, rows) {
   const shared = { kind, count: rows.length, valid: validOf(rows) };
-  if (kind === 'text') {
-    // The engine may leave other bytes between rows, and they need not be UTF-8.
-    const { bytes, starts, ends } = textsOf(rows.flatMap((row) => ['gap', row]));
-    for (let row = 0; row < rows.length; row++) bytes.set([0x21, 0xe2, 0x41], starts[2 * row]);
-    const odd = (_, at) => at % 2 === 1;
-    return { ...shared, bytes, starts: starts.filter(odd), ends: ends.filter(odd) };
-  }
+  if (kind === 'text') return spacedTexts(rows);
   if (kind === 'tokens') return { ...textsOf(rows.flatMap((row) => row ?? [])), ...shared, offsets: offsetsOf(rows) };
   const [indices, values] = ['indices', 'values'].map((field) => rows.map((row) => row?.[field] ?? []));
   const entries = { indices: Int32Array.from(indices.flat()), values: Float64Array.from(values.flat()) };

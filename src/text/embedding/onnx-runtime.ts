@@ -50,7 +50,7 @@ export async function installInCache(): Promise<string> {
     announce(`Installing ONNX Runtime ${ONNX_VERSION} into the cache with npm (once).`);
     await writeFile(join(draft, 'package.json'), '{"private": true}');
     const flags = ['--ignore-scripts', '--prefix=.', '--no-global', '--no-audit', '--no-fund', '--fetch-retries=1'];
-    const options = { cwd: draft, timeout: 900_000, shell: process.platform === 'win32' };
+    const options = { cwd: draft, env: process.env, timeout: 900_000, shell: process.platform === 'win32' };
     await promisify(execFile)('npm', ['install', `${PACKAGE}@${ONNX_VERSION}`, ...flags], options).catch((error) => {
       // npm's own words may hold a registry's password.
       const code = /^npm \S+ code (\w+)$/m.exec(error.stderr ?? '')?.[1] ?? `status ${error.code}`;
