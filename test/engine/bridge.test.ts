@@ -18,7 +18,7 @@ function roundTrip(query, kind, want = 'x') {
 }
 
 const TEXT =
-  "CASE WHEN i % 11 > 0 THEN repeat('é', hash(i) % 9) || repeat(i::VARCHAR, (i % 5 = 0)::INT * (i % 997)) END";
+  "CASE WHEN i % 11 > 0 THEN repeat('é', (hash(i) % 9)::INT) || repeat(i::VARCHAR, (i % 5 = 0)::INT * (i % 997)) END";
 
 test.each([
   ['text', TEXT],

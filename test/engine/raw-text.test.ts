@@ -21,7 +21,7 @@ test.each([
 });
 
 test.each([
-  [[sanitize, { tokenize: {} }, sanitize]],
+  [[sanitize, sanitize, { tokenize: {} }]],
   [[{ text_stats: {} }, { derive: { n: 'len(text)', kind: "case when text like '%@%' then 'mail' end" } }, sanitize]],
   [[{ tokenize: {} }, { hashing_tf: { column: 'words' } }, { idf: {} }, { drop: 'words' }, sanitize]],
   [[{ split: {} }, { sanitize: { as: 'safe' } }, { drop: 'text' }]],

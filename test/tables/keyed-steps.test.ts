@@ -82,7 +82,7 @@ describe.each([1, 3])('over %i files', (files) => {
 
 test('a median keeps every digit of a long, and NaN is filled', async () => {
   const rows = `SELECT 1 AS g, unnest([9007199254740993, 9007199254740996, NULL]) AS big,
-    unnest([1, 'NaN', 2]::DOUBLE[]) AS real, unnest([0.01, 0.02, NULL]::DECIMAL(9, 2)[]) AS money`;
+    unnest(['1', 'NaN', '2']::DOUBLE[]) AS real, unnest([0.01, 0.02, NULL]::DECIMAL(9, 2)[]) AS money`;
   for (const by of [[], ['g']]) {
     const filled = await apply([{ impute: { by } }, { derive: { money: 'money::varchar' } }], rows);
     expect(filled.map(({ big }) => big)).toContain(9007199254740995n);
