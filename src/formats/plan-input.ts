@@ -47,7 +47,7 @@ export async function planInput(options: InputOptions, outer: InputContext): Pro
   const inFiles = wanted?.filter((name) => !hasColumn(source.folderColumns, name));
   const totalBytes = sum(source.files, ({ path, size }) => (/\.(gz|zst)$/i.test(path) ? size * PACKING_RATIO : size));
   // Where rows are dropped on reading, only reading can tell where the limit falls.
-  const limitByReading = limit !== undefined && (filters.length > 0 || source.hasDeletedRows);
+  const limitByReading = limit !== undefined && (filters.length > 0 || !source.countsKnown);
   const surveying: SurveyContext = {
     ...context,
     options: rest,
@@ -77,7 +77,13 @@ export async function planInput(options: InputOptions, outer: InputContext): Pro
     values,
   }));
   const used = new Set<Column>([...columns, ...keep.map(({ column }) => column)]);
-  const reading = { format: source.format, options: rest, declared: all.declared.filter((c) => used.has(c)), keep };
+  const reading = {
+    format: source.format,
+    options: rest,
+    declared: all.declared.filter((c) => used.has(c)),
+    keep,
+    table: survey.table,
+  };
 
   const groups = packPieces(survey.pieces, surveying.partitionSize);
   let planned = (groups.length ? groups : [[]]).map((pieces): Partition => {
@@ -100,7 +106,7 @@ export async function planInput(options: InputOptions, outer: InputContext): Pro
   return {
     columns,
     partitions: planned,
-    version: digest(source.files.map((file) => [file.path, file.version])),
+    version: digest([survey.table, source.files.map((file) => [file.path, file.version])]),
     roots: source.roots,
     estimatedRows: Math.min(rows, limit ?? rows),
   };

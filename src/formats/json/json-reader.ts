@@ -1,5 +1,5 @@
 import { type Column, findColumn } from '../../columns';
-import { fileLiteral, identifier, literal } from '../../duckdb/sql';
+import { identifier } from '../../duckdb/sql';
 import { SchemaError } from '../../errors';
 import { isAmong, uniqueNames, warnOfRenames } from '../reading/column-names';
 import { matchColumn } from '../reading/merge-columns';
@@ -9,6 +9,7 @@ import { surveyText } from '../text/survey-text';
 import { POSITION, type TextPiece } from '../text/text-format';
 import { format } from './json-format';
 import type { JsonTask } from './json-scanner';
+import { jsonTable } from './json-table';
 import { emptyShape, mergeShapes, type Shape, typeOf } from './shape';
 
 const MOST_COLUMNS = 10_000;
@@ -16,17 +17,6 @@ const MOST_COLUMNS = 10_000;
 interface JsonPiece extends TextPiece {
   /** Absent where planning did not look at the keys. */
   task?: Pick<JsonTask, 'wanted' | 'renames'>;
-}
-
-/** A local file of readable JSON Lines, as a table with these columns and `POSITION`. */
-export function jsonTable(file: string, columns: Column[], longestRow: number): string {
-  const types = [...columns, { name: POSITION, type: 'BIGINT' }].map(
-    ({ name, type }) => `${literal(name)}: ${literal(type)}`,
-  );
-  // Rewriting may have lengthened a row.
-  const size = longestRow + Math.min(2 * longestRow, 8 << 20);
-  return `read_json(${fileLiteral(file)}, format = 'newline_delimited', records = true, compression = 'uncompressed',
-    hive_partitioning = false, maximum_object_size = ${size}, columns = {${types.join(', ')}})`;
 }
 
 export const jsonReader: Reader<JsonPiece> = {

@@ -2,11 +2,11 @@ import { access, constants } from 'node:fs/promises';
 import type { Column } from '../../columns';
 import { type Database, QueryError } from '../../duckdb/database';
 import { fileLiteral, parquetFiles } from '../../duckdb/sql';
+import { parseType, typeSql } from '../../duckdb/type-tree';
 import type { ByteRange } from '../../storage/storage';
 import { uniqueNames } from '../reading/column-names';
 import { corruptFile } from '../reading/corrupt-file';
 import type { RowGroup } from '../reading/pack-pieces';
-import { parseType, printType } from '../reading/type-tree';
 
 /** A stored file, and the local one that has its footer. */
 export interface FooterFile {
@@ -59,7 +59,7 @@ async function describeFile(local: string, db: Database): Promise<ParquetColumn[
     const zoned = (type: string) => (type === 'TIMESTAMP' ? 'TIMESTAMP WITH TIME ZONE' : type);
     return {
       name: names[index],
-      type: instants ? printType(parseType(storedType), zoned) : storedType,
+      type: instants ? typeSql(parseType(storedType), zoned) : storedType,
       storedName: tree[0].name,
       storedType,
       fieldId: tree[0].field_id === null ? null : Number(tree[0].field_id),

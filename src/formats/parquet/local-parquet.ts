@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
+import { inParallel } from '../../storage/in-parallel';
 import { isS3 } from '../../storage/paths';
 import type { ByteRange, FileInfo } from '../../storage/storage';
 import { storageFor } from '../../storage/storage-for';
 import { corruptFile } from '../reading/corrupt-file';
-import { mapFiles } from '../reading/sequences';
 
 type StoredFile = Pick<FileInfo, 'path' | 'size'>;
 
@@ -32,7 +32,7 @@ export async function fetchRanges({ path }: StoredFile, local: string, ranges: B
   const storage = await storageFor(path);
   const file = await open(local, 'r+');
   try {
-    await mapFiles(requests, async (range) => {
+    await inParallel(requests, async (range) => {
       const bytes = await storage.read(path, range);
       await file.write(bytes, 0, bytes.length, range.start);
     });

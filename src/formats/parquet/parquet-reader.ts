@@ -2,12 +2,13 @@ import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Column, findColumn } from '../../columns';
 import { parquetFiles } from '../../duckdb/sql';
+import { inParallel } from '../../storage/in-parallel';
 import { isS3 } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 import { isAmong, warnOfRenames } from '../reading/column-names';
 import { ignoreCorrupt } from '../reading/corrupt-file';
 import { mergeColumns } from '../reading/merge-columns';
-import { firstRows, splitGroups } from '../reading/pack-pieces';
+import { firstRows, splitFile } from '../reading/pack-pieces';
 import {
   type InputFile,
   type Piece,
@@ -18,7 +19,7 @@ import {
   type SurveyContext,
   wholeFile,
 } from '../reading/reader';
-import { mapFiles, runsOf, sum } from '../reading/sequences';
+import { runsOf, sum } from '../reading/sequences';
 import { chunkRanges, type ParquetColumn, readFooters, readRowGroups } from './footers';
 import { fetchRanges, localFooter } from './local-parquet';
 
@@ -32,17 +33,15 @@ type Schemas = Map<string, ParquetColumn[]>;
 async function surveyBatch(files: InputFile[], schemas: Schemas, { db, scratch, partitionSize }: SurveyContext) {
   const folder = await mkdtemp(join(scratch, 'footers-'));
   try {
-    const locals = await mapFiles(files, async (file) => ({ ...file, local: await localFooter(file, folder) }));
+    const locals = await inParallel(files, async (file) => ({ ...file, local: await localFooter(file, folder) }));
     const footers = await readFooters(locals, db, schemas);
     const groups = await readRowGroups(
       locals.filter((file) => file.size > partitionSize),
       db,
     );
     return locals.map((file, index) => {
-      const whole = { ...wholeFile(file), rows: footers[index].rows };
-      const parts = splitGroups(groups.get(file.local) ?? [], partitionSize);
-      const pieces = parts.map(({ range, bytes }) => ({ ...whole, range, bytes, rows: range[1] - range[0] }));
-      return { path: file.path, columns: footers[index].columns, pieces: pieces.length > 1 ? pieces : [whole] };
+      const { rows, columns } = footers[index];
+      return { path: file.path, columns, pieces: splitFile(file, rows, groups.get(file.local) ?? [], partitionSize) };
     });
   } finally {
     await rm(folder, { recursive: true });
@@ -54,7 +53,7 @@ export async function splitFiles(files: InputFile[], context: SurveyContext) {
   const { limit, typesKnown, partitionSize } = context;
   const schemas: Schemas = new Map();
   if (typesKnown && limit === undefined) {
-    const split = await mapFiles(files, async (file) =>
+    const split = await inParallel(files, async (file) =>
       file.size > partitionSize ? surveyBatch([file], schemas, context).catch(ignoreCorrupt) : undefined,
     );
     return { pieces: files.flatMap((file, index) => split[index]?.[0].pieces ?? [wholeFile(file)]), examples: [] };
@@ -67,7 +66,7 @@ export async function splitFiles(files: InputFile[], context: SurveyContext) {
     for (const file of await surveyBatch(batch, schemas, context)) {
       if (!examples.has(file.columns)) examples.set(file.columns, file.path);
       for (const piece of file.pieces) pieces.push(piece);
-      rows += sum(file.pieces, (piece) => piece.rows);
+      rows += sum(file.pieces, (piece) => piece.rows ?? 0);
     }
     start += batch.length;
   }
@@ -90,7 +89,7 @@ export async function openPieces<P extends Piece>(
   { db, scratch }: ScanRequest,
 ): Promise<OpenPiece<P>[]> {
   const isSparse = (piece: Piece) => isS3(piece.path) && piece.size > SMALL_FILE_BYTES;
-  const locals = await mapFiles(pieces, async (piece) => {
+  const locals = await inParallel(pieces, async (piece) => {
     const storage = await storageFor(piece.path);
     const local = await (isSparse(piece) ? localFooter(piece, scratch) : storage.localize(piece.path, scratch));
     return { path: piece.path, local };
@@ -136,17 +135,12 @@ export const parquetReader: Reader = {
       const columns = all.filter((column) => isAmong(column.name, context.wanted));
       const [stored, names] = [columns.map((column) => column.storedName), columns.map((column) => column.name)];
       warnOfRenames(path, stored, names, context.warn);
-      const typed = columns.map((column) => ({
-        ...column,
-        ...findColumn(context.declared, column.name),
-        name: column.name,
-      }));
       for (const { name } of columns.filter((column) => column.rounded)) {
         context.warn(`The column "${name}" has decimals of more than 38 digits, which are read as doubles.`);
       }
-      return { path, columns: typed };
+      return { path, columns };
     });
-    return { columns: mergeColumns(schemas, context.warn), pieces };
+    return { columns: mergeColumns(schemas, context), pieces };
   },
 
   async open({ pieces }, request) {

@@ -1,9 +1,9 @@
 import { SpecError } from '../../errors';
-import type { InputFormat, InputOptions } from '../input-options';
+import type { InputOptions } from '../input-options';
 import { peek, unpackedBytes } from '../text/unpacked-bytes';
 import type { InputFile } from './reader';
 
-type FileFormat = Exclude<InputFormat, 'delta'>;
+import type { FileFormat } from './readers';
 
 const EXTENSIONS: Record<FileFormat, RegExp> = {
   parquet: /\.(parquet|parq|pq)$/,

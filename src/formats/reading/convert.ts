@@ -1,18 +1,19 @@
 import { identifier, literal } from '../../duckdb/sql';
+import { parseType, type TypeTree, typeSql } from '../../duckdb/type-tree';
 import { isInteger, isNumber, isTime } from './merge-columns';
 import type { Cell } from './reader';
-import { isNested, parseType, printType, type TypeTree } from './type-tree';
 
 /**
  * How a text writes its numbers or dates. `plain` is known to be as DuckDB's own cast reads it; the marks are decimal
  * marks, beside which thousands may be grouped; the rest are orders of day, month and year.
  */
-export type Spelling = 'plain' | '.' | ',' | 'ymd' | 'dmy' | 'mdy';
+export type Spelling = 'plain' | '.' | ',' | 'dmy' | 'mdy';
 
 /** What may stand around a typed value, and between the thousands of a number. */
 const PADDING = ' \t\u00a0\u202f';
 const GROUPING = " '\u2019\u00a0\u202f";
 
+const isNested = (type: string) => parseType(type).kind !== 'scalar';
 const trimmed = (sql: string) => `trim(${sql}, ${literal(PADDING)})`;
 
 /** Matches a number with this decimal mark, in JavaScript and in DuckDB alike. */
@@ -37,16 +38,16 @@ function toNumber(sql: string, type: string, spelling: Spelling | undefined): st
 }
 
 const NAMED_DAYS = ['%d %b %Y', '%d %B %Y', '%b %d %Y', '%B %d %Y'];
-const NUMBERED_DAYS = { ymd: [], dmy: ['%d %m %y', '%d %m %Y'], mdy: ['%m %d %y', '%m %d %Y'] };
+const NUMBERED_DAYS = { dmy: ['%d %m %y', '%d %m %Y'], mdy: ['%m %d %y', '%m %d %Y'] };
 const CLOCKS = ['', ' %H:%M', ' %H:%M:%S', ' %I:%M %p', ' %I:%M:%S %p'];
 
 function toTime(sql: string, type: string, spelling: Spelling | undefined): string {
   const text = trimmed(sql);
   // DuckDB wants seconds before an offset, and no space.
   const zoned = `regexp_replace(regexp_replace(${text}, '([T ]\\d+:\\d\\d)( ?[-+Z])', '\\1:00\\2'), ' ([-+Z])', '\\1')`;
-  const iso = type.endsWith('ZONE') ? zoned : `regexp_replace(${text}, '^(\\d{4})\\.(\\d+)\\.', '\\1-\\2-')`;
-  const order = spelling === 'dmy' || spelling === 'mdy' ? spelling : 'ymd';
-  const days = [...NUMBERED_DAYS[order], '%d %b %y', ...NAMED_DAYS];
+  const iso = `regexp_replace(${zoned}, '^(\\d{4})\\.(\\d+)\\.', '\\1-\\2-')`;
+  const numbered = spelling === 'dmy' || spelling === 'mdy' ? NUMBERED_DAYS[spelling] : [];
+  const days = [...numbered, '%d %b %y', ...NAMED_DAYS];
   const formats = days.flatMap((day) => CLOCKS.map((clock) => literal(day + clock)));
   const spelt = `try_strptime(regexp_replace(${text}, '[-/., \u202f]+', ' ', 'g'), [${formats.join(', ')}])`;
   return `CASE WHEN regexp_matches(${text}, '^\\d{4}[-/.]') THEN TRY_CAST(${iso} AS ${type}) ELSE TRY_CAST(${spelt} AS ${type}) END`;
@@ -62,12 +63,12 @@ function fromText({ sql, spelling }: Cell, type: string): string {
 
 /** DuckDB casts structs by their fields' names, but refuses two that share none. */
 function reshape(sql: string, from: TypeTree, to: TypeTree, depth = 0): string {
-  if (typeof from === 'string' || typeof to === 'string' || printType(from) === printType(to)) return sql;
-  if ('list' in from && 'list' in to) {
-    const item = reshape(`item${depth}`, from.list, to.list, depth + 1);
+  if (typeSql(from) === typeSql(to)) return sql;
+  if (from.kind === 'list' && to.kind === 'list') {
+    const item = reshape(`item${depth}`, from.element, to.element, depth + 1);
     return item === `item${depth}` ? sql : `list_transform(${sql}, lambda item${depth}: ${item})`;
   }
-  if (!('fields' in from && 'fields' in to)) return sql;
+  if (from.kind !== 'struct' || to.kind !== 'struct') return sql;
   const fields = to.fields.map(({ name, type }) => {
     const field = from.fields.find((field) => field.name.toLowerCase() === name.toLowerCase());
     const value = field ? reshape(`(${sql}).${identifier(field.name)}`, field.type, type, depth) : 'NULL';

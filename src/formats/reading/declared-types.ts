@@ -1,9 +1,9 @@
 import { type Column, VECTOR_TYPE } from '../../columns';
+import { identifier } from '../../duckdb/sql';
 import { SpecError } from '../../errors';
 import { suggestion } from '../../suggest';
-import { parseType, printType, type TypeTree } from './type-tree';
 
-const TYPES = new Map<string, TypeTree>(
+const TYPES = new Map(
   Object.entries({
     string: 'VARCHAR',
     int: 'INTEGER',
@@ -17,7 +17,7 @@ const TYPES = new Map<string, TypeTree>(
     byte: 'TINYINT',
     short: 'SMALLINT',
     binary: 'BLOB',
-    vector: parseType(VECTOR_TYPE),
+    vector: VECTOR_TYPE,
     decimal: 'DECIMAL(10,0)',
     integer: 'INTEGER',
     bigint: 'BIGINT',
@@ -27,11 +27,11 @@ const TYPES = new Map<string, TypeTree>(
 );
 
 /** Reads a type in Spark's DDL, such as `array<struct<id: long>>`. */
-function parseSparkType(text: string, refuse: (word?: string) => never): TypeTree {
+function parseSparkType(text: string, refuse: (word?: string) => never): string {
   const tokens = text.match(/`[^`]+`|[\p{L}\p{N}_]+|\S/gu) ?? [];
   const skip = (token: string) => tokens[0] === token && Boolean(tokens.shift());
   const expect = (token: string) => skip(token) || refuse();
-  function type(): TypeTree {
+  function type(): string {
     const word = tokens.shift()?.toLowerCase() ?? '';
     if (word === 'decimal' && skip('(')) {
       const [precision, scale] = [Number(tokens.shift()), skip(',') ? Number(tokens.shift()) : 0];
@@ -43,34 +43,34 @@ function parseSparkType(text: string, refuse: (word?: string) => never): TypeTre
     expect('>');
     return nested;
   }
-  function parts(word: string): TypeTree {
-    if (word === 'array') return { list: type() };
+  function parts(word: string): string {
+    if (word === 'array') return `${type()}[]`;
     if (word === 'map') {
       const [key, , value] = [type(), expect(','), type()];
-      return { key, value };
+      return `MAP(${key}, ${value})`;
     }
     if (word !== 'struct') refuse();
     const fields = [];
     do {
       const name = (tokens.shift() ?? '').replaceAll('`', '');
       skip(':');
-      fields.push({ name, type: type() });
+      fields.push(`${identifier(name)} ${type()}`);
     } while (skip(','));
-    return { fields };
+    return `STRUCT(${fields.join(', ')})`;
   }
-  const tree = type();
-  return tokens.length ? refuse() : tree;
+  const parsed = type();
+  return tokens.length ? refuse() : parsed;
 }
 
 /** `input.schema`, with DuckDB's types. */
 export function declaredColumns(schema: Record<string, string> = {}): Column[] {
   return Object.entries(schema).map(([name, text]) => {
-    const tree = parseSparkType(text, (word = '') => {
+    const parsed = parseSparkType(text, (word = '') => {
       const problem = `input.schema gives the column "${name}" the type "${text}", which is not known.`;
       const types = 'string, int, long, double, boolean, date, timestamp, decimal(p,s) with p up to 38, and array<…>';
       const message = `${problem}${suggestion(word, [...TYPES.keys()])} Types include ${types}.`;
       throw new SpecError('unknown_type', message, { at: ['input', 'schema', name] });
     });
-    return { name, type: printType(tree) };
+    return { name, type: parsed };
   });
 }

@@ -1,13 +1,18 @@
 import { type Column, findColumn, foldName, INTERNAL_PREFIX, requireColumn } from '../../columns';
 import type { Database } from '../../duckdb/database';
+import { parseType, typeSql } from '../../duckdb/type-tree';
 import { SchemaError } from '../../errors';
-import { isNested, NULL_TYPE, parseType, printType } from './type-tree';
+import { NULL_TYPE } from './merge-columns';
 
-/** Spells types as `DESCRIBE` does, with text for those that no writer could store. */
+/** With text for the types that no writer could store. */
+export function storableType(type: string): string {
+  return typeSql(parseType(type), (scalar) => (scalar === NULL_TYPE || scalar === 'JSON' ? 'VARCHAR' : scalar));
+}
+
+/** Makes types storable, and spells them as `DESCRIBE` does. */
 export async function settleTypes(columns: Column[], db: Database): Promise<Column[]> {
-  const storable = (type: string) => (type === NULL_TYPE || type === 'JSON' ? 'VARCHAR' : type);
-  const settled = columns.map(({ name, type }) => ({ name, type: printType(parseType(type), storable) }));
-  const nested = settled.filter(({ type }) => isNested(type) && type.includes('STRUCT'));
+  const settled = columns.map(({ name, type }) => ({ name, type: storableType(type) }));
+  const nested = settled.filter(({ type }) => type.includes('STRUCT'));
   if (!nested.length) return settled;
   const described = await db.describe(`SELECT ${nested.map(({ type }) => `CAST(NULL AS ${type})`).join(', ')}`);
   for (const [index, column] of nested.entries()) column.type = described[index].type;
@@ -15,12 +20,12 @@ export async function settleTypes(columns: Column[], db: Database): Promise<Colu
 }
 
 /**
- * Every column that can be read: the files', then the folders', which win over a file's of the same name. Those that
+ * Every column that can be read: the files', then the folders', each of which replaces a file's of the same name. Those that
  * `input.schema` names have its types, and are listed again as `declared`.
  */
 export function inputColumns(inFiles: Column[], inFolders: Column[], schema: Column[]) {
-  const folderNames = new Set(inFolders.map((column) => foldName(column.name)));
-  const all = [...inFiles.filter((column) => !folderNames.has(foldName(column.name))), ...inFolders];
+  const folderFor = (column: Column) => inFolders.find(({ name }) => foldName(name) === foldName(column.name));
+  const all = [...new Set([...inFiles.map((column) => folderFor(column) ?? column), ...inFolders])];
   const columns = all.map(({ name, type }) => ({ name, type }));
   const declared = schema.map(({ name, type }) =>
     Object.assign(requireColumn(columns, name, 'input.schema'), { type }),

@@ -117,9 +117,12 @@ export async function listFiles(paths: string[], partitions: InputOptions['parti
   }
   const sorted = [...files.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
   const roots = found.flatMap(({ roots }) => roots);
-  const table = [...deltaTables].find((table) => !paths.includes(table) && roots.some((root) => isWithin(table, root)));
+  // Only with input.format is a table's own path listed, and then its files are what was asked for.
+  const table = [...deltaTables].find(
+    (table) => (paths.length > 1 || table !== paths[0]) && roots.some((root) => isWithin(table, root)),
+  );
   if (table) {
-    const message = `The input holds the Delta table ${table}, whose files include deleted rows. Name the table itself.`;
+    const message = `The input holds the Delta table ${table}, whose files include deleted rows. Make the table the only path.`;
     throw new SpecError('nested_table', message, { at: ['input', 'path'] });
   }
   return { files: sorted, roots, folderColumns: folderColumns([...entries, ...skipped]) };

@@ -1,6 +1,10 @@
 import { type Column, findColumn } from '../../columns';
+import { parseType, type TypeTree, typeSql } from '../../duckdb/type-tree';
 import { SchemaError } from '../../errors';
-import { NULL_TYPE, parseType, printType, type TypeTree } from './type-tree';
+import type { SurveyContext } from './reader';
+
+/** The type of a column that has only nulls. It fits any other, and alone is read as text. */
+export const NULL_TYPE = '"NULL"';
 
 /** Decimal digits that each integer type may need. */
 const INTEGER_DIGITS: Record<string, number> = {
@@ -39,26 +43,28 @@ function widenNumbers(a: string, b: string): string {
   return whole + scale <= 38 ? `DECIMAL(${whole + scale},${scale})` : 'DOUBLE';
 }
 
+function widenScalars(a: string, b: string, asText: () => void): string {
+  if (a === b) return a;
+  if (isNumber(a) && isNumber(b)) return widenNumbers(a, b);
+  if (isTime(a) && isTime(b)) return TIMES[Math.max(TIMES.indexOf(a), TIMES.indexOf(b))];
+  asText();
+  return 'VARCHAR';
+}
+
 /** The type that holds the values of both; undefined if there is none. `asText` hears when only text does. */
 function widen(a: TypeTree, b: TypeTree, asText: () => void): TypeTree | undefined {
-  if (a === b || b === NULL_TYPE) return a;
-  if (a === NULL_TYPE) return b;
-  if (typeof a === 'string' || typeof b === 'string') {
-    if (typeof a !== 'string' || typeof b !== 'string') return undefined;
-    if (isNumber(a) && isNumber(b)) return widenNumbers(a, b);
-    if (isTime(a) && isTime(b)) return TIMES[Math.max(TIMES.indexOf(a), TIMES.indexOf(b))];
-    asText();
-    return 'VARCHAR';
+  if (b.kind === 'scalar' && b.name === NULL_TYPE) return a;
+  if (a.kind === 'scalar' && a.name === NULL_TYPE) return b;
+  if (a.kind === 'scalar' && b.kind === 'scalar') return { kind: 'scalar', name: widenScalars(a.name, b.name, asText) };
+  if (a.kind === 'list' && b.kind === 'list') {
+    const element = widen(a.element, b.element, asText);
+    return element && { kind: 'list', element };
   }
-  if ('list' in a && 'list' in b) {
-    const list = widen(a.list, b.list, asText);
-    return list && { list };
-  }
-  if ('key' in a && 'key' in b) {
+  if (a.kind === 'map' && b.kind === 'map') {
     const [key, value] = [widen(a.key, b.key, asText), widen(a.value, b.value, asText)];
-    return key && value && { key, value };
+    return key && value && { kind: 'map', key, value };
   }
-  if (!('fields' in a && 'fields' in b)) return undefined;
+  if (a.kind !== 'struct' || b.kind !== 'struct') return undefined;
   const fields = a.fields.map((field) => ({ ...field }));
   for (const field of b.fields) {
     const known = findColumn(fields, field.name);
@@ -67,7 +73,7 @@ function widen(a: TypeTree, b: TypeTree, asText: () => void): TypeTree | undefin
     if (known) known.type = type;
     else fields.push(field);
   }
-  return { fields };
+  return { kind: 'struct', fields };
 }
 
 /** Finds, for each column of a file, the merged column that it belongs to: the same name, else one alike. */
@@ -77,14 +83,17 @@ export function matchColumn<C extends { name: string }>(merged: C[], name: strin
 }
 
 /** One schema for files that state their own: every column, in order of first appearance, in a type that fits all. */
-export function mergeColumns(files: { path: string; columns: Column[] }[], warn: (message: string) => void): Column[] {
+export function mergeColumns(
+  files: { path: string; columns: Column[] }[],
+  { declared, warn }: SurveyContext,
+): Column[] {
   const merged: (Column & { path: string })[] = [];
   for (const { path, columns } of files) {
     const names = columns.map((column) => column.name);
     for (const { name, type } of columns) {
       const known = matchColumn(merged, name, names);
       if (!known) merged.push({ name, type, path });
-      if (!known || known.type === type) continue;
+      if (!known || known.type === type || findColumn(declared, name)) continue;
       const clash = `The column "${name}" is ${known.type} in ${known.path} but ${type} in ${path}`;
       const wide = widen(parseType(known.type), parseType(type), () => warn(`${clash}, so it is read as text.`));
       if (!wide) {
@@ -93,7 +102,7 @@ export function mergeColumns(files: { path: string; columns: Column[] }[], warn:
           `${clash}. Give it a type in input.schema, or leave it out of input.columns.`,
         );
       }
-      known.type = printType(wide);
+      known.type = typeSql(wide);
     }
   }
   return merged.map(({ name, type }) => ({ name, type }));

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Piece } from './reader';
+import { type InputFile, type Piece, wholeFile } from './reader';
 import { runsOf, sum } from './sequences';
 
 /** Keeps a partition's description small, and its positions within a double. */
@@ -54,6 +54,13 @@ export function splitGroups(groups: RowGroup[], partitionSize: number): { range:
     row += sum(run, (unit) => unit.rows);
     return { range: [start, row], bytes: Math.ceil(sum(run, (unit) => unit.bytes)) };
   });
+}
+
+/** The pieces of a file whose ranges count rows. */
+export function splitFile(file: InputFile, rows: number, groups: RowGroup[], partitionSize: number): Piece[] {
+  const whole = { ...wholeFile(file), rows };
+  const parts = splitGroups(groups, partitionSize);
+  return parts.length > 1 ? parts.map((part) => ({ ...whole, ...part, rows: part.range[1] - part.range[0] })) : [whole];
 }
 
 /** The pieces that hold the first `limit` rows, for formats whose ranges count rows. */

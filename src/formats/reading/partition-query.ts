@@ -5,13 +5,13 @@ import { QueryError } from '../../duckdb/database';
 import { identifier, literal } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
+import { inParallel } from '../../storage/in-parallel';
 import { storageFor } from '../../storage/storage-for';
 import { convert, misfit } from './convert';
 import { corruptFile } from './corrupt-file';
 import { folderValue } from './folder-columns';
 import { type Cell, type Partition, type Piece, POSITIONS_PER_PIECE, type Scan } from './reader';
-import { readerFor } from './readers';
-import { mapFiles } from './sequences';
+import { openerFor } from './readers';
 
 /** One scan, less the rows that are rejected, not kept or past the limit. */
 export interface Selection extends Pick<Scan, 'position' | 'unit' | 'rows'> {
@@ -84,7 +84,7 @@ export async function selectRows(partition: Partition, asked: Column[], located:
   const { pieces, declared, keep, until } = partition;
   if (!pieces.length) return [];
   // A Delta table's files never change, and their versions come from its log.
-  if (partition.format !== 'delta') await mapFiles(pieces, requireUnchanged);
+  if (partition.format !== 'delta') await inParallel(pieces, requireUnchanged);
   const needed = [...asked, ...declared, ...keep.map(({ column }) => column)];
   const columns = needed.filter((column) => findColumn(needed, column.name) === column);
   const positions =
@@ -93,7 +93,7 @@ export async function selectRows(partition: Partition, asked: Column[], located:
     declared.length > 0 ||
     new Set(pieces.map((piece) => JSON.stringify(piece.folders))).size > 1;
   const scratch = await mkdtemp(join(workspace.scratch, 'input-'));
-  const scans = await (await readerFor(partition.format)).open(partition, {
+  const scans = await (await openerFor(partition.format)).open(partition, {
     ...workspace,
     scratch,
     columns,

@@ -40,6 +40,7 @@ export interface Partition<P extends Piece = Piece> extends InputPartition {
   keep: { column: Column; values: KeptValue[] }[];
   /** The position of the last row to read, where `limit` ends inside the partition at a row that only reading finds. */
   until?: number;
+  table?: Survey['table'];
 }
 
 /** A row's position in a partition is its piece's index times this, plus its line or row in the file. */
@@ -60,6 +61,8 @@ export interface Survey<P extends Piece = Piece> {
   columns: Column[];
   /** In input order, and no more than `limit` rows. */
   pieces: P[];
+  /** What a table's reader needs to know of the whole table, as plain JSON. */
+  table?: unknown;
 }
 
 /** A column as a file has it. */

@@ -1,15 +1,20 @@
 import type { InputFormat } from '../input-options';
 import type { Reader } from './reader';
 
-const READERS: Record<InputFormat, () => Promise<Reader>> = {
+export type FileFormat = Exclude<InputFormat, 'delta'>;
+
+const READERS: Record<FileFormat, () => Promise<Reader>> = {
   parquet: async () => (await import('../parquet/parquet-reader')).parquetReader,
-  delta: async () => (await import('../parquet/parquet-reader')).parquetReader,
   json: async () => (await import('../json/json-reader')).jsonReader,
-  csv: async () => (await import('../json/json-reader')).jsonReader,
-  xlsx: async () => (await import('../json/json-reader')).jsonReader,
-  text: async () => (await import('../json/json-reader')).jsonReader,
-  arrow: async () => (await import('../json/json-reader')).jsonReader,
+  csv: async () => (await import('../csv/csv-reader')).csvReader,
+  text: async () => (await import('../text/lines-reader')).linesReader,
+  xlsx: async () => (await import('../xlsx/xlsx-reader')).xlsxReader,
+  arrow: async () => (await import('../arrow/arrow-reader')).arrowReader,
 };
 
 /** Loads only the format that a run needs. */
-export const readerFor = (format: InputFormat): Promise<Reader> => READERS[format]();
+export const readerFor = (format: FileFormat): Promise<Reader> => READERS[format]();
+
+export async function openerFor(format: InputFormat): Promise<Pick<Reader, 'open'>> {
+  return format === 'delta' ? (await import('../parquet/delta-reader')).deltaReader : readerFor(format);
+}

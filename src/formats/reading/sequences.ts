@@ -21,12 +21,6 @@ export async function* inOrder<T, R>(
   }
 }
 
-export async function mapFiles<T, R>(items: Iterable<T>, work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
-  for await (const result of inOrder(items, FILES_AT_ONCE, work)) results.push(result);
-  return results;
-}
-
 /** Groups neighbours that have the same key. */
 export function runsOf<T>(items: readonly T[], keyOf: (item: T, index: number) => unknown): T[][] {
   const runs: T[][] = [];

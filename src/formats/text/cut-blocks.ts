@@ -8,14 +8,11 @@ export interface Cutter {
   cut(chunk: Buffer, from: number, least: number): number;
   /** Called now, gives a function for the text that would end the current record after so many more line breaks. */
   ending(): (lineBreaks: number) => string;
-  /** Throws if the text may not end here. */
-  finish(): void;
 }
 
 export const lineCutter: Cutter = {
   cut: (chunk, _from, least) => chunk.indexOf(10, least) + 1 || -1,
   ending: () => () => '\n',
-  finish() {},
 };
 
 /** Whole records, the last with a line feed after it. */
@@ -56,6 +53,5 @@ export async function* cutBlocks(source: Chunks, cutter: Cutter, size: number): 
       }
     }
   }
-  cutter.finish();
   if (length) yield take(Buffer.from(!overflow && parts.at(-1)?.at(-1) === 10 ? '' : '\n'));
 }

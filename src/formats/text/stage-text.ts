@@ -1,5 +1,6 @@
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { corruptFile } from '../reading/corrupt-file';
 import { type FileOptions, POSITIONS_PER_PIECE, type Scan } from '../reading/reader';
 import { FILES_AT_ONCE, inOrder } from '../reading/sequences';
 import { cutBlocks, lineCutter } from './cut-blocks';
@@ -88,14 +89,11 @@ export async function stageText<L extends Layout, Task, Facts, P extends TextPie
     const task = taskFor(piece);
     let origin = index * POSITIONS_PER_PIECE + line;
     let left = (piece.capped && piece.rows) || Number.POSITIVE_INFINITY;
-    for await (const { bytes } of cutBlocks(
-      chunks,
-      format.cutter?.(layout, piece.path, line) ?? lineCutter,
-      BLOCK_BYTES,
-    )) {
+    for await (const { bytes } of cutBlocks(chunks, format.cutter?.(layout) ?? lineCutter, BLOCK_BYTES)) {
       const block = await asUtf8(bytes, layout);
       const output = new Rewriter(block, positions ? origin : undefined);
-      const { rows, lines, rejected, longest, facts } = format.scan(block, layout, task, left, output);
+      const { rows, lines, rejected, longest, facts, fault } = format.scan(block, layout, task, left, output);
+      if (fault) throw corruptFile(piece.path, `line ${(origin % POSITIONS_PER_PIECE) + fault.line} has ${fault.sign}`);
       await appendFile(target.file, output.finish());
       for (const { line, reason } of rejected) target.rejected.push({ position: origin + line, reason });
       target.rows += rows - rejected.length;

@@ -1,11 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { availableParallelism } from 'node:os';
+import { inParallel } from '../../storage/in-parallel';
 import { joinPath } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 import { corruptFile, ignoreCorrupt } from '../reading/corrupt-file';
 import { splitGroups } from '../reading/pack-pieces';
 import { type InputFile, type SurveyContext, wholeFile } from '../reading/reader';
-import { FILES_AT_ONCE, inOrder, mapFiles, sum } from '../reading/sequences';
+import { FILES_AT_ONCE, inOrder, sum } from '../reading/sequences';
 import { type Block, countLines, cutBlocks, lineCutter } from './cut-blocks';
 import { type ScanJob, scanBlock } from './scan-block';
 import { ScanPool } from './scan-pool';
@@ -63,10 +64,11 @@ async function surveyFile<L extends Layout, Task, Facts>(
     return { length, copy, scan: await surveyor.scan({ bytes, layout, task, limit: left }) };
   }
   const blockSize = Math.ceil(Math.min(BLOCK_BYTES, partitionSize / 4, 4096 + limit * 256));
-  const cutter = format.cutter?.(layout, path, line) ?? lineCutter;
+  const cutter = format.cutter?.(layout) ?? lineCutter;
   const cut = cutBlocks(sliceBytes(chunks, start), cutter, blockSize);
   for await (const { length, copy, scan } of inOrder(cut, surveyor.width, scanNext)) {
-    const { rows, lines } = scan;
+    const { rows, lines, fault } = scan;
+    if (fault) throw corruptFile(path, `line ${line + sum(blocks, (b) => b.lines) + fault.line} has ${fault.sign}`);
     blocks.push({ length, copy, rows, lines, clean: scan.clean && scan.longest <= ORDINARY_ROW_BYTES });
     if (scan.facts) facts = facts ? format.merge(facts, scan.facts) : scan.facts;
     guessed ||= scan.mended;
@@ -121,12 +123,12 @@ export async function surveyText<L extends Layout, Task, Facts>(
 
   try {
     if (onlySplitting) {
-      return await mapFiles(files, async (file) => {
+      return await inParallel(files, async (file) => {
         const split = needsOpening(file) && (await surveyFile(file, Infinity, surveyor).catch(ignoreCorrupt));
         return split || { path: file.path, pieces: [wholeFile(file)] };
       });
     }
-    const surveyed = limit === undefined ? await mapFiles(files, (file) => surveyFile(file, Infinity, surveyor)) : [];
+    const surveyed = limit === undefined ? await inParallel(files, (file) => surveyFile(file, Infinity, surveyor)) : [];
     // A limit of 0 still needs the columns.
     for (let left = limit === 0 ? 100 : (limit ?? 0); left > 0 && surveyed.length < files.length; ) {
       surveyed.push(await surveyFile(files[surveyed.length], left, surveyor));
@@ -134,7 +136,7 @@ export async function surveyText<L extends Layout, Task, Facts>(
     }
     // With no header and no schema, such an input would seem to have no columns.
     const unreadable = surveyed.every((file) => !file.readable) && surveyed.find((file) => file.pieces.length);
-    if (unreadable && !context.declared.length && !format.cutter)
+    if (unreadable && !context.declared.length && !typesKnown && !format.cutter)
       throw corruptFile(unreadable.path, 'no row of it can be read');
     return limit === 0 ? surveyed.map((file) => ({ ...file, pieces: [] })) : surveyed;
   } finally {

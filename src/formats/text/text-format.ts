@@ -36,6 +36,8 @@ export interface BlockScan<Facts> {
   clean: boolean;
   /** The bytes of the longest readable row. */
   longest: number;
+  /** What was met that makes the rest of the file unreadable. */
+  fault?: { line: number; sign: string };
 }
 
 /**
@@ -47,7 +49,7 @@ export interface TextFormat<L extends Layout, Task, Facts> {
   module: string;
   open(path: string, options: FileOptions): Promise<OpenText<L>>;
   /** Absent where a record is a line. */
-  cutter?(layout: L, path: string, line: number): Cutter;
+  cutter?(layout: L): Cutter;
   /** Scans up to `limit` rows of a block. With `output`, also writes the readable ones as DuckDB needs them. */
   scan(block: Buffer, layout: L, task: Task, limit: number, output?: Rewriter): BlockScan<Facts>;
   /** May change and return `into`. */

@@ -1,0 +1,117 @@
+import { type Column, findColumn } from '../../columns';
+import { literal } from '../../duckdb/sql';
+import { isAmong, uniqueNames, warnOfRenames } from '../reading/column-names';
+import type { Spelling } from '../reading/convert';
+import { isNumber, isTime, matchColumn } from '../reading/merge-columns';
+import type { InputFile, Partition, Reader, Scan, ScanRequest, Survey, SurveyContext } from '../reading/reader';
+import { stageText } from '../text/stage-text';
+import { surveyText } from '../text/survey-text';
+import { POSITION, type TextPiece } from '../text/text-format';
+import { ANY_VALUE, noFacts } from './cell-facts';
+import { allowedReadings, evidenceOf, type FileColumn, settleColumn } from './cell-types';
+import { type CsvFormat, type CsvLayout, format as csvFormat } from './csv-format';
+import { csvTable } from './csv-table';
+
+export interface CsvPiece extends TextPiece<CsvLayout> {
+  /** By the column's place, for those that are not plain; absent where planning did not open the file. */
+  spellings?: Record<number, Spelling | 'unknown'>;
+}
+
+async function survey(format: CsvFormat, files: InputFile[], context: SurveyContext): Promise<Survey<CsvPiece>> {
+  const { options, wanted, declared, warn } = context;
+  const { null_values, keep_empty_rows } = options;
+  const task = { wanted, declared: declared.filter(hasSpelling).map(({ name }) => name), null_values, keep_empty_rows };
+  const surveyed = await surveyText(format, task, files, context);
+
+  type Part = FileColumn & { cell: number; spellings: NonNullable<CsvPiece['spellings']> };
+  const merged: { name: string; parts: Part[] }[] = [];
+  const pieces = surveyed.flatMap(({ path, layout, facts = [], pieces }) => {
+    if (!layout) return pieces;
+    const [names, spellings] = [uniqueNames(layout.names), {}];
+    const separator = String.fromCharCode(layout.dialect.separator);
+    const evidence = facts.reduce((bits, column) => bits | evidenceOf(column), 0);
+    // A separator at the end of each line makes a column with no name and no value.
+    const isReal = (cell: number) => options.header === false || layout.names[cell] || facts[cell]?.seen & ANY_VALUE;
+    const cells = [...names.keys()].filter((cell) => isAmong(names[cell], wanted) && isReal(cell));
+    const pick = (all: string[]) => cells.map((cell) => all[cell]);
+    if (options.header !== false) warnOfRenames(path, pick(layout.names), pick(names), warn);
+    for (const cell of cells) {
+      const name = names[cell];
+      const column = matchColumn(merged, name, names) ?? merged[merged.push({ name, parts: [] }) - 1];
+      column.parts.push({ path, name, separator, evidence, facts: facts[cell] ?? noFacts(), cell, spellings });
+    }
+    return pieces.map((piece) => ({ ...piece, spellings }));
+  });
+
+  const columns = merged.map(({ name, parts }) => {
+    const { type, spellings } = settleColumn(parts, findColumn(declared, name), allowedReadings(options));
+    for (const [index, { path, separator, cell, spellings: own }] of parts.entries()) {
+      const spelling = spellings[index] ?? 'unknown';
+      if (type !== 'VARCHAR' && spelling !== 'plain') own[cell] = spelling;
+      if (type !== 'VARCHAR' && spelling === ',' && separator === ',' && !options.decimal) {
+        warn(
+          `The column "${name}" of ${path} is read as numbers with decimal commas. If it is not, set input.decimal to ".".`,
+        );
+      }
+    }
+    return { name, type };
+  });
+  return { columns, pieces };
+}
+
+const hasSpelling = ({ type }: Column) => isNumber(type) || isTime(type);
+
+/** Learns how the files that planning did not open spell their declared columns. */
+async function withSpellings(
+  format: CsvFormat,
+  { pieces, options, declared }: Partition<CsvPiece>,
+  request: ScanRequest,
+) {
+  if (!declared.some(hasSpelling)) return pieces;
+  const wanted = declared.map(({ name }) => name);
+  const context = { ...request, options, declared, wanted, typesKnown: false, work: null, warn() {} };
+  const learnt: CsvPiece[] = [];
+  for (const piece of pieces) {
+    const whole = { ...context, partitionSize: Number.MAX_SAFE_INTEGER };
+    const own = piece.spellings ? piece : (await survey(format, [{ ...piece, modified: 0 }], whole)).pieces[0];
+    learnt.push({ ...piece, spellings: own?.spellings });
+  }
+  return learnt;
+}
+
+async function open(format: CsvFormat, partition: Partition<CsvPiece>, request: ScanRequest): Promise<Scan[]> {
+  const { options } = partition;
+  const { positions, scratch } = request;
+  const staged = await stageText(format, await withSpellings(format, partition, request), {
+    options,
+    scratch,
+    positions,
+    taskFor: () => ({ wanted: [], declared: [], keep_empty_rows: options.keep_empty_rows }),
+    kindOf: ({ spellings }, { names, dialect }) => JSON.stringify([spellings, names, dialect.separator]),
+  });
+  const nulls = options.null_values?.map(literal).join(', ');
+  return staged.map(({ file, piece, layout, longest, unit, rows, rejected }): Scan => {
+    const columns = uniqueNames(layout.names).map((name, cell) => ({ name, cell }));
+    return {
+      from: csvTable(file, columns.length, String.fromCharCode(layout.dialect.separator), positions, longest),
+      cell({ name }) {
+        const cell = findColumn(columns, name)?.cell;
+        if (cell === undefined) return undefined;
+        const spelling = piece.spellings ? (piece.spellings[cell] ?? 'plain') : 'unknown';
+        const sql = nulls ? `(CASE WHEN c${cell} NOT IN (${nulls}) THEN c${cell} END)` : `c${cell}`;
+        return { sql, type: 'VARCHAR', spelling: spelling === 'unknown' ? undefined : spelling };
+      },
+      position: POSITION,
+      unit,
+      rows,
+      rejected,
+    };
+  });
+}
+
+/** The reader for anything that can be turned into CSV. */
+export function cellsReader(format: CsvFormat): Reader<CsvPiece> {
+  return { survey: (...call) => survey(format, ...call), open: (...call) => open(format, ...call) };
+}
+
+export const csvReader = cellsReader(csvFormat);
