@@ -1,8 +1,9 @@
-import { rm, stat } from 'node:fs/promises';
+import { open, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { requireColumn } from '../columns';
 import { identifier } from '../duckdb/sql';
 import type { Workspace } from '../duckdb/workspace';
+import { isS3 } from '../storage/paths';
 import type { OutputPlan, Part } from './output';
 import { fillTarget, partitionPrefix } from './output-targets';
 import type { FileWriter } from './write/file-writer';
@@ -17,6 +18,15 @@ const WRITERS: Record<OutputPlan['format'], FileWriter> = {
   csv: csvWriter,
   text: hiveTextWriter,
 };
+
+const EARLY_FLUSH_BYTES = 1 << 20;
+
+/** Lets the disk work while the next task computes. The commit flushes again, and is the one to report a failure. */
+function startFlush(path: string): void {
+  open(path)
+    .then((handle) => handle.datasync().finally(() => handle.close()))
+    .catch(() => {});
+}
 
 export const partExtension = (format: OutputPlan['format']): string => WRITERS[format].extension;
 
@@ -43,8 +53,13 @@ export async function writeParts(
     const file = `${parts.length}.part`;
     const path = join(folder, file);
     const written = await WRITERS[output.format].write({ output, columns, query: group.query, path, db });
-    if (written.rows === 0) await rm(path);
-    else parts.push({ file, target, partitionValues, bytes: (await stat(path)).size, ...written });
+    if (written.rows === 0) {
+      await rm(path);
+      continue;
+    }
+    const bytes = (await stat(path)).size;
+    if (bytes >= EARLY_FLUSH_BYTES && !isS3(target)) startFlush(path);
+    parts.push({ file, target, partitionValues, bytes, ...written });
   }
   return parts;
 }
