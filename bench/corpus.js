@@ -1,0 +1,67 @@
+// Seeded inputs for the benchmark, made once and kept in the cache folder.
+const { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { cacheFolder } = require('../dist/src/cache-folder');
+const { literal } = require('../dist/src/duckdb/sql');
+const { withWorkspace } = require('../dist/src/duckdb/workspace');
+
+const FILES = 8;
+const firstWords = (file) => readFileSync(join(__dirname, '../data', file), 'utf8').match(/^[a-z]{1,11}(?=\s)/gm);
+
+/** Sentences of English words with Zipf's frequencies. Some have a number or an accent, and one in 100 an address. */
+function sentenceMaker() {
+  let state = 1;
+  const random = () => {
+    state = (state * 48271) % 2147483647;
+    return state / 2147483647;
+  };
+  const rare = firstWords('vader/lexicon.tsv').flatMap((word) => [word, `${word}ment`, `re${word}`]);
+  const shuffled = rare.map((word) => [random(), word]).sort(([a], [b]) => a - b);
+  const words = [...firstWords('stop-words/english.txt'), ...shuffled.map(([, word]) => word)];
+  const word = () => words[Math.floor(words.length ** random()) - 1];
+  return () => {
+    const chosen = Array.from({ length: 8 + Math.floor(random() * 24) }, word);
+    const [extra, number] = [random(), Math.floor(random() * 1e7)];
+    if (extra < 0.01) chosen.push(`from user${number}@example.org about order ${number}`);
+    else if (extra < 0.15) chosen.splice(3, 0, `${number % 2030},`);
+    else if (extra < 0.25) chosen.splice(2, 0, 'café’s');
+    return `The ${chosen.join(' ')}.`;
+  };
+}
+
+function textQuery(rows, sentences, sentence, scratch) {
+  const file = join(scratch, 'text.jsonl');
+  const lines = Array.from({ length: rows }, () =>
+    JSON.stringify({ text: Array.from({ length: sentences }, sentence).join(' ') }),
+  );
+  writeFileSync(file, lines.join('\n'));
+  return `SELECT row_number() OVER () AS id, text FROM read_json(${literal(file)}, columns = {text: 'VARCHAR'})`;
+}
+
+/** Twenty quarters of each person, in no order, with a tenth of the pay missing. */
+const tableQuery = (rows, part) => `
+  SELECT person // 500 AS client, person // 10 AS manager, person, n % 20 AS quarter,
+    ['Exempt', 'Non-Exempt', 'salaried'][person % 3 + 1] AS status,
+    CASE WHEN hash(n) % 10 > 0 THEN 30000 + hash(n + 1) % 5000000 / 100 END AS pay
+  FROM (SELECT (i * 1000003) % ${rows * FILES} AS n, n // 20 AS person FROM range(${part * rows}, ${(part + 1) * rows}) t(i))`;
+
+/** A folder of Parquet files: `documents` of about 2 KB, one-sentence `notes`, or a `table` of employees. */
+async function corpus(kind, rows) {
+  const folder = join(cacheFolder(), 'bench', `${kind}-${rows}`);
+  if (existsSync(join(folder, '_SUCCESS'))) return folder;
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  const [sentence, each] = [sentenceMaker(), Math.ceil(rows / FILES)];
+  await withWorkspace(async ({ db, scratch }) => {
+    for (let part = 0; part < FILES; part++) {
+      const query =
+        kind === 'table' ? tableQuery(each, part) : textQuery(each, kind === 'documents' ? 16 : 1, sentence, scratch);
+      const group = kind === 'documents' ? 8192 : 122880;
+      await db.run(`COPY (${query}) TO ${literal(join(folder, `${part}.parquet`))} (ROW_GROUP_SIZE ${group})`);
+    }
+  });
+  writeFileSync(join(folder, '_SUCCESS'), '');
+  return folder;
+}
+
+module.exports = { corpus };
