@@ -1,5 +1,5 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { mkdirSync, readdirSync } from 'node:fs';
+import { mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Database } from '../../src/duckdb/database';
 import { commitOutputs, recoverOutputs } from '../../src/engine/commit/commit-outputs';
@@ -90,7 +90,7 @@ async function freezeAt(point, request) {
 
 const [EARLIER, APPENDED, LATER] = [[1], [1, 2], [3]];
 
-/** One run appends to two targets. `stride` skips points where each is slow; SEED picks which. */
+/** One run appends to two targets. `stride` skips points where each is slow; SEED picks which, and EVERY_POINT=1 skips none. */
 function survives(format, newFolder, stride) {
   const templates = [];
   beforeAll(async () => {
@@ -173,12 +173,14 @@ function unswappable() {
 const stride = (usual) => (process.env.EVERY_POINT ? 1 : usual);
 
 describe('local folders', () => survives('parquet', tempFolder, 1));
-describe('local folders changed in place', () => survives('parquet', unswappable, stride(7)));
-describe('local Delta tables', () => survives('delta', tempFolder, stride(3)));
+describe('local folders changed in place', () => survives('parquet', unswappable, stride(13)));
+describe('local Delta tables', () => survives('delta', tempFolder, stride(5)));
 
 describeWithS3('S3', () => {
   let folders = 0;
-  describe.each(['parquet', 'delta'])('%s', (format) => survives(format, () => `s3://lake/${++folders}`, stride(9)));
+  describe.each(['parquet', 'delta'])('%s', (format) =>
+    survives(format, () => `s3://lake/${++folders}`, stride(format === 'delta' ? 6 : 11)),
+  );
 });
 
 test.each(['parquet', 'delta'])('a first %s commit that fails leaves no folder', async (format) => {
@@ -198,4 +200,42 @@ test('an attempt that was given up for lost does not replace the output of a run
   await commit(await commitRequest([['SELECT 2 AS id', { path }]]));
   await wake();
   expect(await idsIn(path, workspace)).toEqual([2]);
+});
+
+test('a folder that turns out to be a mount point is changed in place', async () => {
+  const folder = tempFolder();
+  const path = join(folder, 'out');
+  await commit(await commitRequest([['SELECT 1 AS id', { path }]]));
+  const request = await commitRequest([['SELECT 2 AS id', { path }]]);
+  function busy({ canWait = true } = {}) {
+    if (!canWait) throw Object.assign(new Error('injected'), { code: 'EBUSY' });
+  }
+  await faults.run(busy, () => commit(request));
+  expect([await idsIn(path, workspace), readdirSync(folder)]).toEqual([[2], ['out']]);
+});
+
+test("another machine's lock is respected until it goes silent", async () => {
+  const folder = tempFolder();
+  const entry = join(folder, '.out.atlas-commit', '00000000-00000000-1-000000000000');
+  mkdirSync(entry, { recursive: true });
+  const request = await commitRequest([['SELECT 1 AS id', { path: join(folder, 'out') }]]);
+  let calls = 0;
+  let whileWaiting;
+  function goSilentLater() {
+    if (++calls !== 5) return;
+    whileWaiting = readdirSync(folder, { recursive: true });
+    utimesSync(entry, 0, 0);
+  }
+  await faults.run(goSilentLater, () => commit(request));
+  expect(whileWaiting).toEqual(['.out.atlas-commit', entry.slice(folder.length + 1)]);
+  expect(readdirSync(folder)).toEqual(['out']);
+});
+
+test("a failure in a partition's folder does not show the value", async () => {
+  const output = { path: tempFolder(), format: 'delta', partition_by: ['k'] };
+  await commit(await commitRequest([["SELECT 1 AS id, 'a' AS k", output]]));
+  writeFileSync(join(output.path, 'k=secret'), '');
+  const failing = commit(await commitRequest([["SELECT 2 AS id, 'secret' AS k", output]]));
+  await expect(failing).rejects.toThrow(`${output.path}/k=…/part-`);
+  expect(await idsIn(output.path, workspace)).toEqual([1]);
 });

@@ -90,7 +90,8 @@ describeWithS3('S3', (s3) => {
       const key = `${method} ${url}`;
       seen.set(key, (seen.get(key) ?? 0) + 1);
       if (method === 'GET') return seen.get(key) <= 2 ? 'cut' : undefined;
-      return seen.get(key) === 1 ? 'refuse' : undefined;
+      if (seen.get(key) > 1) return undefined;
+      return method === 'POST' && url.includes('uploadId') ? 'lose' : 'refuse';
     });
     await s3Storage.upload(join(tempFolder({ big: content }), 'big'), 's3://lake/big');
     expect([...seen.keys()].filter((key) => key.includes('partNumber'))).toHaveLength(2);

@@ -87,7 +87,8 @@ export async function inspectTarget(
   format: OutputPlan['format'],
   workspace: Workspace,
 ): Promise<Existing> {
-  if (await (await storageFor(target)).stat(target)) throw unsafeOutput(target, 'it is a file');
+  // A policy that grants `folder/*` denies the key `folder`. If more is denied, the next call says so.
+  if (await (await storageFor(target)).stat(target).catch(() => undefined)) throw unsafeOutput(target, 'it is a file');
   const ledger = await readLedger(target);
   let snapshot = await loadSnapshot(target, workspace);
   const files = snapshot && format === 'delta' ? [] : await listFiles(target);

@@ -58,6 +58,9 @@ function swap(entry: string, target: string): void {
   renameSync(join(entry, NEW), target);
 }
 
+/** A bind mount, or a folder in a container's image, shows only when it is renamed that it cannot move. */
+const isImmovable = (error: unknown) => errorCode(error) === 'EBUSY' || errorCode(error) === 'EXDEV';
+
 /** Puts the last output back if the swap stopped halfway, and makes sure that nobody finishes it. */
 async function undo(entry: string, target: string): Promise<void> {
   const halfway =
@@ -72,7 +75,12 @@ function lock(target: string, attempt: string, workspace: Workspace): Promise<st
     if (!intent || !(await isDecided(intent, workspace))) return undo(entry, target);
     // Days may have passed, in which someone put files there.
     await inspectTarget(target, intent.plan.format, workspace);
-    swap(entry, target);
+    try {
+      swap(entry, target);
+    } catch (error) {
+      if (!isImmovable(error)) throw error;
+      return undo(entry, target);
+    }
     await flush(dirname(target));
   });
 }
@@ -102,8 +110,7 @@ export const swapPublisher: Publisher = {
       try {
         swap(entry, target);
       } catch (error) {
-        // A bind mount, or a folder in a container's image, shows only now that it cannot move.
-        if (errorCode(error) !== 'EBUSY' && errorCode(error) !== 'EXDEV') throw await explain(error);
+        if (!isImmovable(error)) throw await explain(error);
         const inPlace = await journalPublisher.prepare(commit, workspace);
         state = inPlace ?? 'swapped';
         await release();

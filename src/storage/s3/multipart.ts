@@ -2,11 +2,12 @@ import {
   AbortMultipartUploadCommand,
   CompleteMultipartUploadCommand,
   CreateMultipartUploadCommand,
+  HeadObjectCommand,
   type S3Client,
 } from '@aws-sdk/client-s3';
 import { inParallel } from '../in-parallel';
 import type { ByteRange } from '../storage';
-import { type S3Place, s3Request } from './s3-request';
+import { type S3Place, s3Request, statusOf } from './s3-request';
 
 const MAX_PIECES = 10_000;
 const PIECES_IN_FLIGHT = 4;
@@ -30,9 +31,17 @@ export async function multipart(path: string, size: number, pieceBytes: number, 
   }
   try {
     const MultipartUpload = { Parts: await inParallel(starts, sendPiece, PIECES_IN_FLIGHT) };
-    await s3Request(path, (client, place) =>
-      client.send(new CompleteMultipartUploadCommand({ ...place, UploadId, MultipartUpload })),
-    );
+    let tries = 0;
+    await s3Request(path, async (client, place) => {
+      tries++;
+      await client
+        .send(new CompleteMultipartUploadCommand({ ...place, UploadId, MultipartUpload }))
+        .catch(async (error) => {
+          // A try whose answer was lost may have completed the upload.
+          const isGone = tries > 1 && statusOf(error) === 404;
+          if (!isGone || (await client.send(new HeadObjectCommand(place))).ContentLength !== size) throw error;
+        });
+    });
   } catch (error) {
     // Pieces are billed until their upload is aborted.
     const abort = s3Request(path, (client, place) =>
