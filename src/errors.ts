@@ -28,6 +28,10 @@ export class AtlasError extends Error {
   }
 }
 
+/** A plugin may import another copy of Atlas, whose classes are not these. */
+const OWN = Symbol.for('atlas-features.error');
+Object.defineProperty(AtlasError.prototype, OWN, { value: true });
+
 /** The call or the spec is wrong, and nothing ran. */
 export class SpecError extends AtlasError {
   override name = 'SpecError';
@@ -74,8 +78,8 @@ const SYSTEM_ERRORS: Record<string, string> = {
  * input, so only the class, the system's code and path, and the line that threw are kept.
  */
 export function toFailure(error: unknown): Failure {
-  if (error instanceof AtlasError) {
-    const { name, code, message, retryable, at } = error;
+  if (OWN in Object(error)) {
+    const { name, code, message, retryable, at } = error as AtlasError;
     return { name, code, message, retryable, ...(at && { at }) };
   }
   const { name, code, path, stack, message } = Object(error) as Partial<NodeJS.ErrnoException>;

@@ -58,7 +58,7 @@ export function addKernel(step: RowStep | FittedStep, options: unknown, reads: F
     return writes;
   }
   const upstream = inputs.flatMap((input) => upstreamOf(input, program));
-  const selector = program.lastSplit?.selector;
+  const { selector } = program;
   const fit = program.fits.push({ ...program.origin, kind: 'kernel', options, inputs, selector, upstream }) - 1;
   program.add({ kind: 'kernel', options, inputs, outputs, fit }, [...ids, selector], writes);
   return writes;

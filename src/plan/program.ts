@@ -71,6 +71,11 @@ export class Program implements Table {
     this.operations.push({ ...this.origin, ...action, reads: ids, writes: writes.map((field) => field.id) });
   }
 
+  /** The field that says which rows a fit learns from, if it does not learn from all. */
+  get selector(): string | undefined {
+    return this.options.saved ? undefined : this.lastSplit?.selector;
+  }
+
   field(name: string): Field {
     return requireColumn(this.fields, name, 'it');
   }
@@ -113,7 +118,7 @@ export class Program implements Table {
 
   learn(by: readonly Field[], measures: readonly Measure[], fallback: boolean): Field[] {
     if (measures.length === 0) return [];
-    const selector = this.lastSplit?.selector;
+    const { selector } = this;
     const fit = this.fits.push({ ...this.origin, kind: 'table', keys: [...by], measures: [...measures], selector }) - 1;
     const keys = by.map((key) => key.id);
     const learntFrom = this.options.saved ? [] : [...measures.map(({ field }) => field.id), selector];
