@@ -19,6 +19,7 @@ import { durableActivities } from './durable-activities';
 import { codeSpan, jobName, repeatOf } from './job-names';
 import { failedManifest, orchestrate, type Position } from './orchestrate';
 import { counted, describeProgress, type Progress, startingProgress } from './progress';
+import { requestFault } from './request-fault';
 
 export interface PipelineArgument extends RunRequest {
   /** Set by the workflow itself when it continues as new. */
@@ -56,9 +57,9 @@ export async function featurePipeline(argument: PipelineArgument): Promise<Manif
     run_id: info.runId,
     started_at: info.runStartTime.toISOString(),
   };
-  if (!argument?.spec) {
-    const message = 'featurePipeline takes one JSON argument: {"spec": PRESET or {…}, "input": PATH, "output": PATH}.';
-    const failure = toFailure(new SpecError('invalid_request', message));
+  const fault = requestFault(argument);
+  if (fault) {
+    const failure = toFailure(new SpecError('invalid_request', fault));
     throw workflowFailure(failedManifest('atlas', identity, failure), failure);
   }
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { describeProgress, grouped } from '../../../workflows/progress';
+import { counted, describeProgress } from '../../../workflows/progress';
 import { AtlasError } from '../../errors';
 import type { RunState } from '../../runtime/runs';
 import { addEngineOptions, type EngineFlags, examples, pluginOption, wholeNumber } from '../options';
@@ -10,7 +10,7 @@ const runs = () => import('../../runtime/runs');
 function note({ status, workflow_id, task_queue, progress, manifest }: RunState): string {
   if (status === 'interrupted') return `its process died; finish it with: atlas retry ${workflow_id}`;
   if (status === 'running') return progress ? describeProgress(progress) : `no worker answers on "${task_queue}"`;
-  return status === 'succeeded' ? `${grouped(manifest?.rows.written ?? 0)} rows` : (manifest?.error?.code ?? '');
+  return status === 'succeeded' ? counted(manifest?.rows.written ?? 0, 'row') : (manifest?.error?.code ?? '');
 }
 
 async function status(id: string | undefined, { json, limit }: { json?: boolean; limit: number }): Promise<void> {
