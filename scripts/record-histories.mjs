@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { gzipSync } from 'node:zlib';
 import { Client, Connection } from '@temporalio/client';
-import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
+import { historyToJSON } from '@temporalio/common/lib/proto-utils';
 import { startAtlas, startTemporal, until } from '../test/support/cluster.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -22,7 +22,8 @@ const worker = startAtlas(['worker', '--workers', 2], { cwd, env: { TEMPORAL_ADD
 
 function specFor(name, files, steps, rest = {}) {
   mkdirSync(join(cwd, name));
-  for (let id = 0; id < files; id++) writeFileSync(join(cwd, name, `${id}.jsonl`), `{"id": ${id}, "text": "note ${id}"}\n`);
+  for (let id = 0; id < files; id++)
+    writeFileSync(join(cwd, name, `${id}.jsonl`), `{"id": ${id}, "text": "note ${id}"}\n`);
   return { name, input: { path: name, partition_size: 20 }, steps, output: { path: `out/${name}` }, ...rest };
 }
 
@@ -76,7 +77,8 @@ try {
   await start('refused', { spec: 'no-such-preset' });
   await save('refused', 'refused', /^FAILED$/);
 
-  const slow = 'list_sum(list_transform(range(9999), lambda a: len(list_filter(range(99999), lambda b: b % (a + id + 1) = 0))))';
+  const slow =
+    'list_sum(list_transform(range(9999), lambda a: len(list_filter(range(99999), lambda b: b % (a + id + 1) = 0))))';
   const cancelled = await start('cancel', { spec: specFor('cancel', 4, [{ derive: { slow } }]) });
   await until(async () => (await cancelled.query('progress')).phase === 'running');
   await cancelled.cancel();
@@ -87,7 +89,9 @@ try {
 
   const launch = { request: { spec: specFor('launched', 2, []), once: true }, timeZone: 'UTC' };
   const action = { type: 'startWorkflow', workflowType: 'launchPipeline', taskQueue: 'atlas', args: [launch] };
-  const schedules = await Promise.all(['a', 'b'].map((scheduleId) => client.schedule.create({ scheduleId, spec: {}, action })));
+  const schedules = await Promise.all(
+    ['a', 'b'].map((scheduleId) => client.schedule.create({ scheduleId, spec: {}, action })),
+  );
   // Both launch the same job, so one has to wait for its turn.
   await Promise.all(schedules.map((schedule) => schedule.trigger()));
   for (const schedule of schedules) {

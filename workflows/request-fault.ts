@@ -17,7 +17,8 @@ const FORM = 'featurePipeline takes one JSON argument: {"spec": PRESET or {…},
 export function requestFault(argument: unknown): string | undefined {
   if (!(argument as RunRequest | undefined)?.spec) return FORM;
   for (const [key, value] of Object.entries(argument as object)) {
-    if (!Object.hasOwn(TYPES, key)) return `Unknown key "${key.slice(0, 80)}".${suggestion(key, Object.keys(TYPES))} ${FORM}`;
+    if (!Object.hasOwn(TYPES, key))
+      return `Unknown key "${key.slice(0, 80)}".${suggestion(key, Object.keys(TYPES))} ${FORM}`;
     const types = TYPES[key as keyof typeof TYPES];
     if (value === null || !types.includes(typeof value)) return `"${key}" must be a ${types.join(' or ')}. ${FORM}`;
   }

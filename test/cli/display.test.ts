@@ -5,10 +5,22 @@ import { summary } from '../../src/cli/summary';
 import { paintFor, plain } from '../../src/cli/terminal';
 import { emptyManifest } from '../../src/engine/manifest';
 
-const progress = { phase: 'running', stage: 0, stages: 2, label: 'read, idf', tasks: 40, done: 15, reused: 5, failed: 0, rows: 150_000 };
+const progress = {
+  phase: 'running',
+  stage: 0,
+  stages: 2,
+  label: 'read, idf',
+  tasks: 40,
+  done: 15,
+  reused: 5,
+  failed: 0,
+  rows: 150_000,
+};
 
 test('the bar shows the stage, the partitions, the rate and the time left, leaving reused partitions out of both', () => {
-  expect(progressBar(progress, 10, 80, plain)).toMatch(/^. 1\/2 read, idf ━+─+ 15\/40 · 10,000 rows\/s · 25\.0 s left$/);
+  expect(progressBar(progress, 10, 80, plain)).toMatch(
+    /^. 1\/2 read, idf ━+─+ 15\/40 · 10,000 rows\/s · 25\.0 s left$/,
+  );
 });
 
 test('the bar never wraps', () => {
@@ -50,7 +62,11 @@ test('a terminal gets colour unless NO_COLOR is set', () => {
     replaced.restore();
     return text;
   };
-  expect([painted({}, true), painted({ NO_COLOR: '1' }, true), painted({}, false)]).toEqual(['\x1b[31mx\x1b[0m', 'x', 'x']);
+  expect([painted({}, true), painted({ NO_COLOR: '1' }, true), painted({}, false)]).toEqual([
+    '\x1b[31mx\x1b[0m',
+    'x',
+    'x',
+  ]);
 });
 
 test('a message cannot forge a line of the log', () => {

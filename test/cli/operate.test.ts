@@ -32,11 +32,19 @@ afterAll(async () => {
   await temporal.stop();
 });
 
-const execute = (workflowId, argument) => client.workflow.execute('featurePipeline', { workflowId, taskQueue: 'atlas', args: [argument] });
+const execute = (workflowId, argument) =>
+  client.workflow.execute('featurePipeline', { workflowId, taskQueue: 'atlas', args: [argument] });
 
 function idsIn(folder) {
   const parts = readdirSync(join(cwd, folder)).filter((name) => name.endsWith('.txt'));
-  return parts.flatMap((name) => readFileSync(join(cwd, folder, name), 'utf8').split('\n').filter(Boolean)).map(Number).sort((a, b) => a - b);
+  return parts
+    .flatMap((name) =>
+      readFileSync(join(cwd, folder, name), 'utf8')
+        .split('\n')
+        .filter(Boolean),
+    )
+    .map(Number)
+    .sort((a, b) => a - b);
 }
 
 /** Resets a workflow's latest run to its nth workflow task, and waits for the new run. */
@@ -54,7 +62,9 @@ async function reset(workflowId, nth) {
 test('a continued run can be started again from its own argument, and reset', async () => {
   const spec = { input: { path: 'many', partition_size: 10 }, output: { path: 'ids', format: 'text' }, concurrency: 4 };
   expect((await execute('many', { spec })).partitions).toBe(30);
-  const [{ workflowExecutionStartedEventAttributes: started }] = (await client.workflow.getHandle('many').fetchHistory()).events;
+  const [{ workflowExecutionStartedEventAttributes: started }] = (
+    await client.workflow.getHandle('many').fetchHistory()
+  ).events;
   const argument = JSON.parse(Buffer.from(started.input.payloads[0].data).toString());
   expect(argument.resume.next).toBeGreaterThan(0);
 
@@ -66,29 +76,36 @@ test('a continued run can be started again from its own argument, and reset', as
 });
 
 test('a reset never appends the same rows twice', async () => {
-  await execute('append', { spec: { input: { path: 'many' }, output: { path: 'log', format: 'text', mode: 'append' } } });
+  await execute('append', {
+    spec: { input: { path: 'many' }, output: { path: 'log', format: 'text', mode: 'append' } },
+  });
   for (const nth of [1, 0]) expect((await reset('append', nth)).status).toBe('skipped');
   expect(idsIn('log')).toEqual(IDS);
 });
 
-test.each([[undefined, /one JSON argument/], [{ spec: 'basik' }, /basik.*basic/], [{ spec: 'basic', input: 7, output: 'o' }, /input/], [{ spec: 'basic', input: 'many', ouput: 'o' }, /ouput.*output/]])(
-  'the argument %j fails the workflow, with a manifest in its details',
-  async (argument, message) => {
-    const { cause } = await execute('wrong', argument).catch((error) => error);
-    expect(cause).toMatchObject({ type: 'SpecError', message: expect.stringMatching(message) });
-    expect(cause.details[0].status).toBe('failed');
-  },
-);
+test.each([
+  [undefined, /one JSON argument/],
+  [{ spec: 'basik' }, /basik.*basic/],
+  [{ spec: 'basic', input: 7, output: 'o' }, /input/],
+  [{ spec: 'basic', input: 'many', ouput: 'o' }, /ouput.*output/],
+])('the argument %j fails the workflow, with a manifest in its details', async (argument, message) => {
+  const { cause } = await execute('wrong', argument).catch((error) => error);
+  expect(cause).toMatchObject({ type: 'SpecError', message: expect.stringMatching(message) });
+  expect(cause.details[0].status).toBe('failed');
+});
 
 test('a backfill runs each day of the time zone on its own data, and a trigger then has nothing to do', async () => {
   const job = ['basic', '-i', 'landing/{date}', '-o', 'features/{date}'];
-  const create = (cron) => atlas('schedule', 'create', 'nightly', ...job, '--cron', cron, '--time-zone', 'Asia/Tokyo', '--paused');
+  const create = (cron) =>
+    atlas('schedule', 'create', 'nightly', ...job, '--cron', cron, '--time-zone', 'Asia/Tokyo', '--paused');
   expect(await create('61 * * * *')).toMatchObject({ status: 2, stderr: expect.stringContaining('61 * * * *') });
   expect((await create('0 0 * * *')).status).toBe(0);
   await atlas('schedule', 'backfill', 'nightly', '--from', '2026-03-01', '--to', '2026-03-02');
   const manifestOf = (day) => join(cwd, 'features', day, '_atlas/manifest.json');
   await until(() => existsSync(manifestOf('2026-03-02')));
-  expect(['2026-03-01', '2026-03-02'].map((day) => JSON.parse(readFileSync(manifestOf(day), 'utf8')).rows.written)).toEqual([1, 2]);
+  expect(
+    ['2026-03-01', '2026-03-02'].map((day) => JSON.parse(readFileSync(manifestOf(day), 'utf8')).rows.written),
+  ).toEqual([1, 2]);
   expect((await client.schedule.getHandle('nightly').describe()).info.numActionsTaken).toBe(2);
 
   const { stdout } = await atlas('trigger', ...job, '--date', '2026-03-02', '--task-queue', 'atlas', '--json');
@@ -99,7 +116,9 @@ test('a backfill runs each day of the time zone on its own data, and a trigger t
 });
 
 test('status shows the progress of a run, and cancel stops it and removes its work', async () => {
-  const { workflow_id: id } = JSON.parse((await atlas('trigger', 'slow.json', '--task-queue', 'atlas', '--detach', '--json')).stdout);
+  const { workflow_id: id } = JSON.parse(
+    (await atlas('trigger', 'slow.json', '--task-queue', 'atlas', '--detach', '--json')).stdout,
+  );
   await until(async () => (await atlas('status', id)).stdout.includes('0 of 1 partition'));
   expect(existsSync(join(cwd, '.atlas-work'))).toBe(true);
   expect(JSON.parse((await atlas('cancel', id, '--json')).stdout)).toMatchObject({ name: 'slow', status: 'cancelled' });
@@ -113,6 +132,9 @@ test('the worker has served metrics and logged JSON, and stops cleanly', async (
   worker.child.kill('SIGTERM');
   const { status, stderr } = await worker.done;
   expect(status).toBe(0);
-  const lines = stderr.trimEnd().split('\n').map((line) => JSON.parse(line));
+  const lines = stderr
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
   expect(lines).toContainEqual(expect.objectContaining({ level: 'INFO', workflow_id: 'counted', written: 30 }));
 });

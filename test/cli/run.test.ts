@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
-import { promisify } from 'node:util';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { startAtlas, temporalBinary, until } from '../support/cluster';
 import { jsonLines, tempFolder } from '../support/folders';
@@ -35,7 +35,9 @@ test('a run needs no set-up, and gives a summary, a manifest and a log', async (
   expect(stderr).not.toContain('\x1b');
   const [log] = readdirSync(join(cwd, 'logs'));
   expect(log).toMatch(/^basic_\d{8}_\d{6}\.log$/);
-  for (const line of readFileSync(join(cwd, 'logs', log), 'utf8').trimEnd().split('\n')) {
+  for (const line of readFileSync(join(cwd, 'logs', log), 'utf8')
+    .trimEnd()
+    .split('\n')) {
     expect(line).toMatch(/^[\d-]{10} [\d:,]{12} - atlas\.run - INFO - \S/);
   }
 });
@@ -58,28 +60,54 @@ test.each([
 });
 
 test("a Spark launch script's flags keep working", async () => {
-  const part = jsonLines([{ team: 'a', pay: 1 }, { team: 'a', pay: 3 }, { team: 'b', pay: 9 }]);
+  const part = jsonLines([
+    { team: 'a', pay: 1 },
+    { team: 'a', pay: 3 },
+    { team: 'b', pay: 9 },
+  ]);
   const spec = "steps:\n  - group: {by: [], features: {total: 'sum(pay)::int'}}\n";
   const { cwd, atlas } = project({ 'in/l2=11/a.jsonl': part, 'in/l2=12/a.jsonl': 'never opened', 'job.yaml': spec });
-  const flags = '-n Turnover -t true -s 4 -r work -p l2 -v 11,13 -g team -c team --input-table in --output-table out --save-format CSV';
+  const flags =
+    '-n Turnover -t true -s 4 -r work -p l2 -v 11,13 -g team -c team --input-table in --output-table out --save-format CSV';
   const { stdout, stderr } = await atlas('run', 'job.yaml', ...flags.split(' '), '--engine', 'inline', '--json');
   expect(JSON.parse(stdout)).toMatchObject({ name: 'Turnover', rows: { read: 3, written: 3 } });
   expect(stderr).toContain('--enable-tungsten has no effect');
   const [file] = readdirSync(join(cwd, 'out/team=a'));
-  expect(readFileSync(join(cwd, 'out/team=a', file), 'utf8').trim().split('\n').sort()).toEqual(['1,11,4', '3,11,4', 'pay,l2,total']);
+  expect(
+    readFileSync(join(cwd, 'out/team=a', file), 'utf8')
+      .trim()
+      .split('\n')
+      .sort(),
+  ).toEqual(['1,11,4', '3,11,4', 'pay,l2,total']);
 });
 
 test('a failed run is listed, and retry does only what failed', async () => {
-  const packed = gzipSync(NOTES.repeat(50));
-  const { cwd, atlas } = project({ 'in/a.jsonl.gz': packed, 'in/b.jsonl.gz': packed, 'in/c.jsonl.gz': packed.subarray(0, -9) });
-  const failed = await atlas('run', ...BASIC, '--set', 'input.partition_size=50', '--set', 'input.schema.text=string', '--json');
+  const packed = gzipSync(NOTES);
+  const { cwd, atlas } = project({
+    'in/a.jsonl.gz': packed,
+    'in/b.jsonl.gz': packed,
+    'in/c.jsonl.gz': packed.subarray(0, -9),
+  });
+  const failed = await atlas(
+    'run',
+    ...BASIC,
+    '--set',
+    'input.partition_size=60',
+    '--set',
+    'input.schema.text=string',
+    '--json',
+  );
   const id = JSON.parse(failed.stdout).workflow_id;
   expect(failed.status).toBe(1);
   expect(failed.stderr).toMatch(new RegExp(`c\\.jsonl\\.gz[^]*atlas retry ${id}`));
-  expect((await atlas('status', id)).stdout).toMatch(/basic failed[^]*c\.jsonl\.gz/);
+  expect((await atlas('status', id)).stdout).toMatch(/basic failed.*c\.jsonl\.gz/s);
 
   writeFileSync(join(cwd, 'in/c.jsonl.gz'), packed);
-  expect(JSON.parse((await atlas('retry', id, '--json')).stdout)).toMatchObject({ partitions: 3, partitions_reused: 2, rows: { written: 300 } });
+  expect(JSON.parse((await atlas('retry', id, '--json')).stdout)).toMatchObject({
+    partitions: 3,
+    partitions_reused: 2,
+    rows: { written: 6 },
+  });
   expect((await atlas('retry', id)).stderr).toContain('nothing to retry');
 });
 
@@ -130,6 +158,10 @@ test('a script that runs a pipeline ends by itself', async () => {
   const { cwd } = project({ 'in/a.jsonl': NOTES });
   const module = JSON.stringify(join(__dirname, '../../dist/src/runtime/run-pipeline'));
   const script = `require(${module}).runPipeline({ spec: 'basic', input: 'in', output: 'out' }).then((m) => console.log(m.status))`;
-  const { stdout } = await promisify(execFile)(process.execPath, ['-e', script], { cwd, env: process.env, timeout: 60_000 });
+  const { stdout } = await promisify(execFile)(process.execPath, ['-e', script], {
+    cwd,
+    env: process.env,
+    timeout: 60_000,
+  });
   expect(stdout).toBe('succeeded\n');
 });

@@ -17,7 +17,8 @@ test('the histories of every release replay against this one', async () => {
   const errors = {};
   for await (const { workflowId, error } of Worker.runReplayHistories(options, histories)) errors[workflowId] = error;
   expect(errors).toStrictEqual(Object.fromEntries(files.map((file) => [file, undefined])));
-  for (const kind of ['success', 'failure', 'cancel', 'continued-2', 'reset', 'launch']) expect(files.join()).toContain(kind);
+  for (const kind of ['success', 'failure', 'cancel', 'continued-2', 'reset', 'launch'])
+    expect(files.join()).toContain(kind);
 });
 
 test('a history of other calls does not', async () => {
