@@ -148,9 +148,10 @@ export function countRow(
     const id = item(indices, entry);
     const times = item(counts, id);
     setItem(counts, id, 0);
+    if (times < least) continue;
     setItem(indices, entries, id);
     store<f64>(values + ((<usize>entries) << 3), <f64>times);
-    entries += <i32>(times >= least);
+    entries++;
   }
   return entries;
 }

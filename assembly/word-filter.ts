@@ -5,6 +5,14 @@ import { hoisted, item, prefixMask, setItem } from './lib/loads';
 const HIGH_BITS = ((<u64>0x80808080) << 32) | 0x80808080;
 const GOLDEN_RATIO = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
 
+/** For each set of four verdicts, the shuffle that moves the kept lanes to the front. */
+const GATHERS = memory.data(16 * 16, 16);
+for (let four = 0; four < 16; four++) {
+  for (let lane = 0, rest = four; rest !== 0; lane++, rest &= rest - 1) {
+    setItem(GATHERS, 4 * four + lane, 0x03020100 + 0x04040404 * ctz(rest));
+  }
+}
+
 export function lowerAscii(text: usize, length: usize): void {
   const shift = hoisted(0x3f3f3f3f);
   const limit = hoisted(<i32>0x9a9a9a9a);
@@ -41,59 +49,57 @@ export function list(table: usize, mask: usize, word: usize, length: i32): void 
   store<u64>(slot, highHalf(word, length), 8);
 }
 
-let hardCount = 0;
-
-/** How many numbers `sift` has written to `hard` since this was last called. */
-export function takeHardCount(): i32 {
-  const count = hardCount;
-  hardCount = 0;
-  return count;
-}
-
 /**
- * Moves the unlisted tokens of one row down to follow the `kept` so far, and returns the new number. Tokens that make
- * no key are kept for the caller to judge, and their new numbers go to `hard`.
+ * Sets a byte of `keep` for each token: 0 if it is listed. Tokens that make no key are left to the caller; their
+ * numbers go to `hard`, and their count is returned.
  */
-export function sift(
+export function judge(
   table: usize,
   mask: usize,
   text: usize,
   starts: usize,
   ends: usize,
-  first: i32,
-  last: i32,
-  kept: i32,
+  count: i32,
+  keep: usize,
   hard: usize,
 ): i32 {
-  for (let token = first; token < last; token++) {
+  let hardCount = 0;
+  for (let token = 0; token < count; token++) {
     const start = item(starts, token);
-    const end = item(ends, token);
-    setItem(starts, kept, start);
-    setItem(ends, kept, end);
-    const length = end - start;
+    const length = item(ends, token) - start;
     if (length < 16) {
       const low = lowHalf(text + start, length);
       const high = highHalf(text + start, length);
       if (((low | high) & HIGH_BITS) === 0) {
-        kept += <i32>(load<u64>(slotOf(table, mask, low, high), 8) === 0);
+        store<u8>(keep + token, load<u64>(slotOf(table, mask, low, high), 8) === 0);
         continue;
       }
     }
-    setItem(hard, hardCount++, kept++);
+    setItem(hard, hardCount++, token);
   }
-  return kept;
+  return hardCount;
 }
 
-/** Closes up the tokens whose start is not negative, and makes `offsets` match. */
-export function compact(offsets: usize, rows: i32, starts: usize, ends: usize): void {
+/** Closes up the kept tokens in place, and makes `offsets` match. */
+export function compact(offsets: usize, rows: i32, starts: usize, ends: usize, keep: usize): void {
   let kept = 0;
-  let token = 0;
+  let token = item(offsets, 0);
+  setItem(offsets, 0, 0);
   for (let row = 1; row <= rows; row++) {
-    for (const last = item(offsets, row); token < last; token++) {
-      const start = item(starts, token);
-      setItem(starts, kept, start);
+    const last = item(offsets, row);
+    for (; token + 4 <= last; token += 4) {
+      const four = (load<u32>(keep + token) * 0x01020408) >> 24;
+      const gather = v128.load(GATHERS + (four << 4));
+      const from = (<usize>token) << 2;
+      const to = (<usize>kept) << 2;
+      v128.store(starts + to, i8x16.swizzle(v128.load(starts + from), gather));
+      v128.store(ends + to, i8x16.swizzle(v128.load(ends + from), gather));
+      kept += popcnt(four);
+    }
+    for (; token < last; token++) {
+      setItem(starts, kept, item(starts, token));
       setItem(ends, kept, item(ends, token));
-      kept += <i32>(start >= 0);
+      kept += load<u8>(keep + token);
     }
     setItem(offsets, row, kept);
   }

@@ -42,6 +42,7 @@ export class TermFile {
       COPY (
         SELECT unhex(term) AS term, occurrences, documents
         FROM read_csv(${fileLiteral(this.#draft)}, auto_detect = false, header = false, hive_partitioning = false,
+          parallel = false, new_line = '\\n', quote = '', escape = '',
           nullstr = 'null', columns = {term: 'VARCHAR', occurrences: 'BIGINT', documents: 'BIGINT'},
           max_line_size = ${lineSize}, buffer_size = ${lineSize + 2 ** 23})
       ) TO ${literal(file)} (FORMAT parquet)`);

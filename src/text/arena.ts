@@ -2,6 +2,8 @@ import { DataError } from '../errors';
 import type { WasmMemory } from './wasm';
 
 const PAGE = 65536;
+/** Each growth brings a garbage collection nearer, so one should do for a usual batch. */
+const GROWTH = 96 * PAGE;
 /** Kernels read and write whole vectors, so they may run this far past the end of a block. */
 const SLACK = 256;
 
@@ -22,7 +24,7 @@ export class Arena {
     this.#top = Math.ceil((address + size + SLACK) / 64) * 64;
     const missing = this.#top - this.memory.buffer.byteLength;
     try {
-      if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE));
+      if (missing > 0) this.memory.grow(Math.ceil(missing / GROWTH) * (GROWTH / PAGE));
     } catch {
       throw new DataError('batch_too_large', 'A batch of rows holds too much text. Lower input.partition_size.');
     }

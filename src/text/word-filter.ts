@@ -6,19 +6,17 @@ import { instantiate } from './wasm';
 interface WordFilter {
   lowerAscii(text: number, length: number): void;
   list(table: number, mask: number, word: number, length: number): void;
-  sift(
+  judge(
     table: number,
     mask: number,
     text: number,
     starts: number,
     ends: number,
-    first: number,
-    last: number,
-    kept: number,
+    count: number,
+    keep: number,
     hard: number,
   ): number;
-  takeHardCount(): number;
-  compact(offsets: number, rows: number, starts: number, ends: number): void;
+  compact(offsets: number, rows: number, starts: number, ends: number, keep: number): void;
 }
 
 /** Removes the tokens that equal one of `words` once both are in lower case. The others keep their case and order. */
@@ -39,23 +37,19 @@ export function wordFilter(words: readonly string[]): (tokens: Tokens) => Tokens
   return ({ count, bytes, ...spans }) => {
     const total = spans.offsets[count];
     arena.clear();
-    const [text, offsets, hard] = [arena.put(bytes), arena.take(4 * count + 4), arena.take(total * 4)];
+    const [text, offsets] = [arena.put(bytes), arena.put(spans.offsets, count + 1)];
     const [starts, ends] = [arena.put(spans.starts, total), arena.put(spans.ends, total)];
-    const rows = arena.ints(offsets, count + 1).fill(0);
+    const [keep, hard] = [arena.take(total), arena.take(total * 4)];
     wasm.lowerAscii(text, bytes.length);
-    for (let row = 0; row < count; row++) {
-      const first = spans.offsets[row];
-      rows[row + 1] = wasm.sift(table, mask, text, starts, ends, first, spans.offsets[row + 1], rows[row], hard);
+    const hardCount = wasm.judge(table, mask, text, starts, ends, total, keep, hard);
+    const [verdicts, buffer] = [arena.bytes(keep, total), asBuffer(bytes)];
+    for (const token of arena.ints(hard, hardCount)) {
+      const word = buffer.toString('utf8', spans.starts[token], spans.ends[token]);
+      verdicts[token] = Number(!listed.has(word.toLowerCase()));
     }
-    const [from, to, buffer] = [arena.ints(starts, total), arena.ints(ends, total), asBuffer(bytes)];
-    let struck = false;
-    for (const token of arena.ints(hard, wasm.takeHardCount())) {
-      if (!listed.has(buffer.toString('utf8', from[token], to[token]).toLowerCase())) continue;
-      from[token] = -1;
-      struck = true;
-    }
-    if (struck) wasm.compact(offsets, count, starts, ends);
-    const kept = { starts: from.subarray(0, rows[count]), ends: to.subarray(0, rows[count]) };
+    wasm.compact(offsets, count, starts, ends, keep);
+    const rows = arena.ints(offsets, count + 1);
+    const kept = { starts: arena.ints(starts, rows[count]), ends: arena.ints(ends, rows[count]) };
     return { kind: 'tokens', count, valid: null, offsets: rows, bytes, ...kept };
   };
 }
