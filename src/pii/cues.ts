@@ -34,7 +34,7 @@ const WORDS = new WordTable<Cue | 'filler' | 'number' | 'owner'>([
      contact contacts contacted text texted txt sms voicemail answer answers answered answering llame llamar llámame
      appelez appeler anrufen erreichbar ligue chiama chiamare bel звоните 致电 联系 連絡`,
   ],
-  ['place', 'office home work desk direct daytime evening reception message messages registered'],
+  ['place', 'office home work desk direct daytime evening reception message messages'],
   [
     'card',
     `card cards cc ccn pan credit debit creditcard cardnumber cardno visa mastercard amex maestro diners jcb unionpay
@@ -58,7 +58,7 @@ const WORDS = new WordTable<Cue | 'filler' | 'number' | 'owner'>([
   [
     'filler',
     `a an the this that is was are at on to via by or and me us him them you back now today please anytime directly
-     again free toll new current primary secondary main s up out from al au le de es est ist unter op`,
+     again free toll registered new current primary secondary main s up out from al au le de es est ist unter op`,
   ],
 ]);
 
@@ -67,16 +67,17 @@ const REACH = 56;
 const MAX_OTHER_WORDS = 3;
 
 /** The last result of `cueBefore`. */
-const nearest = { cue: 'none' as Cue, direct: false };
+const nearest = { cue: 'none' as Cue, direct: false, end: 0 };
 
-function found(cue: Cue, otherWords: number): typeof nearest {
+function found(cue: Cue, otherWords: number, end: number): typeof nearest {
+  nearest.end = end;
   nearest.cue = cue;
   nearest.direct = otherWords === 0;
   return nearest;
 }
 
 /**
- * The nearest cue before `start`, which is `direct` if only words such as "me at" stand between.
+ * The nearest cue before `start` and where its word ends. It is `direct` if only words such as "me at" stand between.
  * The result is good until the next call.
  */
 export function cueBefore(text: Stretch, start: number): Readonly<typeof nearest> {
@@ -98,13 +99,13 @@ export function cueBefore(text: Stretch, start: number): Readonly<typeof nearest
       }
       const meaning = WORDS.get(text, unspaced ? end - 6 : text.afterEscape(from), end);
       if (meaning === 'number') sawNumber = true;
-      else if (meaning === 'owner' && sawNumber) return found('call', otherWords);
+      else if (meaning === 'owner' && sawNumber) return found('call', otherWords, end);
       else if (meaning === undefined) otherWords += unspaced ? 0 : 1;
-      else if (meaning !== 'filler' && meaning !== 'owner') return found(meaning, otherWords);
+      else if (meaning !== 'filler' && meaning !== 'owner') return found(meaning, otherWords, end);
       end = unspaced ? end - 3 : from;
     }
   }
-  return found('none', 1);
+  return found('none', 1, start);
 }
 
 const BEFORE_LABEL = byteSet(/[ \t(-]/);

@@ -76,7 +76,7 @@ export class DigitGroups {
     if (!isDigit(text.at(first)) || (isDigit(text.at(first - 1)) && !text.startsWord(first))) return;
     const plusSize = text.at(first - 1) === PLUS ? 1 : text.has('%2b', first - 3) ? 3 : 0;
     const spacedPlus =
-      text.has(' + ', first - 3) && !isDigit(text.at(first - 4)) && text.skip(DIGITS, first, 4) < first + 4;
+      text.has(' + ', first - 3) && !isDigit(text.at(first - 4)) && text.at(text.skip(DIGITS, first, 3)) === SPACE;
     this.plus = plusSize > 0 || spacedPlus;
     this.start = first - (spacedPlus ? 2 : plusSize);
     this.bracketed = -1;

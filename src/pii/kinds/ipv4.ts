@@ -16,7 +16,10 @@ import type { Finder, Stretch } from '../stretch';
 import { WordTable, wordStart } from '../word-table';
 
 const WORDS = new WordTable([
-  ['version', 'version versions ver v rv rev revision build release firmware fw sdk driver section clause chapter oid'],
+  [
+    'version',
+    'version versions ver v rv rev revision build release released firmware fw sdk driver section clause chapter oid',
+  ],
   ['address', 'ip ips addr address host dns server from to tcp udp localhost'],
 ]);
 const BEFORE_VALUE = byteSet(/[ \t:="'.(]/);
@@ -43,7 +46,7 @@ function isVersion(text: Stretch, start: number, end: number): boolean {
   const wordEnd = JOINERS[before] === 1 ? start - 1 : text.skipBack(BEFORE_VALUE, start, 4);
   const word = WORDS.get(text, wordStart(text, wordEnd), wordEnd);
   if (word !== undefined) return word === 'version';
-  if (text.has('~', start - 1) || text.has('==', start - 2)) return true;
+  if (text.has('~', start - 1) || text.has('==', start - 2) || text.has('>= ', start - 3)) return true;
 
   const firstEnd = text.skip(DIGITS, start);
   const first = text.value(start, firstEnd);
@@ -56,11 +59,12 @@ function isVersion(text: Stretch, start: number, end: number): boolean {
     const isAcronym = isUpper(text.at(start - 2));
     if (isProduct && (text.has('.0.0.0', firstEnd) || !(isLocal || isAcronym))) return true;
   }
-  // Low numbers joined to a name, as in `netty-3.2.1.1` and `4.1.2.3.Final`.
-  if (first === 0 || first >= 10 || second >= 20) return false;
+  // Low numbers joined to a name, as in `netty-3.2.1.1`, `1.8.1.2-1` and `4.1.2.3.Final`.
+  if (first + second === 0 || first >= 10 || second >= 20) return false;
   const joinsBefore =
     before === HYPHEN ? isAlphanumeric(text.at(start - 2)) : JOINERS[before] === 1 && isLetter(text.at(start - 2));
-  return joinsBefore || ((text.at(end) === HYPHEN || text.at(end) === POINT) && isLetter(text.at(end + 1)));
+  const hasRevision = text.at(end) === HYPHEN && isAlphanumeric(text.at(end + 1)) && dottedQuadEnd(text, end + 1) < 0;
+  return joinsBefore || hasRevision || (text.at(end) === POINT && isLetter(text.at(end + 1)));
 }
 
 /** Four numbers up to 255, unless they are part of a longer series or stand where a version does. */

@@ -42,7 +42,10 @@ export function isInternational(text: Stretch, groups: DigitGroups, count: numbe
   const digits = groups.digits(count);
   const first = groups.starts[0];
   if (groups.plus) {
-    if (count === 2 && groups.separators[1] === POINT) return groups.sizes[0] <= 3 && groups.sizes[1] >= 9;
+    if (count === 2 && groups.separators[1] === POINT) {
+      // As WHOIS writes it, unless it is one of two coordinates.
+      return groups.sizes[0] <= 3 && groups.sizes[1] >= 9 && digits <= 13 && !text.has(',', groups.end(1));
+    }
     return text.bytes[first] !== ZERO && digits >= (count === 1 ? 10 : 8);
   }
   const hasCode =
@@ -56,8 +59,9 @@ export function northAmerican(text: Stretch, groups: DigitGroups, count: number)
   if (count - area !== 3 || groups.shape(area, count) !== 334) return undefined;
   const dialable = groupValue(text, groups, area) >= 200 && groupValue(text, groups, area + 1) >= 200;
   if (groups.separators[area + 2] === SPACE && groups.bracketed < 0) {
-    // With spaces alone, it may be three numbers of a table.
-    return dialable && groups.edge === 'free' ? 'dialable' : undefined;
+    // With spaces alone, it may be three numbers of a table, or a request's status, size and time.
+    const isStatus = text.has('" ', groups.start - 2) || (area === 0 && text.has('200', groups.start));
+    return dialable && groups.edge === 'free' && !isStatus ? 'dialable' : undefined;
   }
   if (groups.separators[area + 2] === SLASH) return undefined;
   return dialable ? 'dialable' : 'shaped';
@@ -80,7 +84,9 @@ export function hasTrunkPrefix(text: Stretch, groups: DigitGroups, count: number
   const first = groups.starts[0];
   const digits = groups.digits(count);
   if (text.bytes[first] !== ZERO || text.at(first + 1) === ZERO || groups.edge !== 'free') return false;
-  if (count < 2 || digits < 9 || digits > 12 || groups.sizes[0] < 2 || groups.sizes[0] > 5) return false;
+  // After a sign it is a time zone.
+  if (groups.plus || (text.at(first - 1) === HYPHEN && groups.sizes[0] === 4)) return false;
+  if (count < 2 || count > 5 || digits < 9 || digits > 12 || groups.sizes[0] < 2 || groups.sizes[0] > 5) return false;
   const isZipCode = count === 2 && groups.shape(0, 2) === 54 && groups.separators[1] === HYPHEN;
   if (isZipCode || (count === 2 && groups.separators[1] === POINT)) return false;
   let counting = count >= 4;

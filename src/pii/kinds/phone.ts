@@ -85,7 +85,7 @@ function hasUnit(text: Stretch, end: number): boolean {
 function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number): boolean {
   const { start, edge } = groups;
   const digits = groups.digits(count);
-  const { cue, direct } = cueBefore(text, start);
+  const { cue, direct, end: cueEnd } = cueBefore(text, start);
   if (direct && cue === 'phone') return true;
   if (edge === 'word') return direct && cue === 'call' && count > 2;
   if (hasUnit(text, end)) return false;
@@ -113,10 +113,13 @@ function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number)
   const before = text.at(start - 1);
   const first = text.bytes[groups.starts[0]];
   const isTime = first === ZERO + 1 && (digits === 10 || digits === 13);
-  if (label === 'place') return digits >= 8 && digits <= 12;
+  if (label === 'place') return digits <= 12;
   if (isTime || before === HASH || before === HYPHEN) return false;
-  if (called) return digits >= (before === EQUALS ? 10 : 8);
-  return digits >= 9 && digits <= 11 && ((placed && before !== EQUALS) || continuesList(text, start));
+  // "call 4471902" and "message=4471902" count things in logs; "call us on" and "Desk: " do not.
+  const counts = cueEnd === start - 1;
+  if (called) return !counts || digits >= (before === EQUALS ? 10 : 8);
+  if (placed) return counts ? digits === 10 && before !== EQUALS : digits >= 8 && digits <= 11;
+  return digits >= 8 && digits <= 11 && continuesList(text, start);
 }
 
 /** 6 to 15 digits in a form that only phone numbers have, or near a word that says they are one. */

@@ -48,7 +48,7 @@ const SECRET_KEYS = new WordTable([
 ]);
 const SCHEMES = new WordTable([[true, 'bearer basic token bot apikey negotiate ntlm']]);
 const NO_VALUES = new WordTable([
-  [true, 'null nil none true false yes no undefined empty required optional redacted hidden masked string str'],
+  [true, 'null nil none true false yes no undefined unknown empty required optional redacted hidden masked string str'],
 ]);
 
 const AFTER_KEY = byteSet(/["'\\\] ]/);
@@ -78,7 +78,8 @@ function keyBefore(text: Stretch, end: number, value: number): Key | undefined {
 /** Whether the value is empty, stars, a variable's name, or a word such as "null". */
 function isPlaceholder(text: Stretch, start: number, end: number): boolean {
   if (end <= start || text.skip(HIDING, start, end - start) === end) return true;
-  if (text.has('${', start) || text.has('{{', start) || text.has('%s', start) || text.has('$(', start)) return true;
+  if (text.has('${', start) || text.has('{{', start) || text.has('$(', start)) return true;
+  if (end - start === 2 && text.has('%s', start)) return true;
   if (text.at(start) === LESS && text.at(end - 1) === GREATER) return true;
   const from = OBJECT_SIGNS[text.at(start)] === 1 ? start + 1 : start;
   const to = text.skip(LETTERS, from, 12);
@@ -87,7 +88,7 @@ function isPlaceholder(text: Stretch, start: number, end: number): boolean {
 
 function looksMadeUp(text: Stretch, start: number): boolean {
   const end = text.skip(ENCODED, start, SAMPLE);
-  if (end - start < 6 || OBJECT_SIGNS[text.at(end)] === 1) return false;
+  if (end - start < 6 || (text.has('0x', start) && end - start < 32) || OBJECT_SIGNS[text.at(end)] === 1) return false;
   if (!text.holds(LETTERS, start, end)) return end - start >= 20;
   return text.holds(DIGITS, start, end) || text.skip(TOKEN_BYTES, start, 24) === start + 24;
 }
