@@ -50,7 +50,7 @@ export const inputOptions = z.strictObject({
   sheet: z
     .union([z.string().min(1), z.int().positive()])
     .optional()
-    .describe("A workbook's sheet, by name or by number from 1; default the first that has cells"),
+    .describe("A workbook's sheet, by name or by number from 1; default the first that holds a table"),
 });
 
 export type InputOptions = z.output<typeof inputOptions>;

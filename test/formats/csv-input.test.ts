@@ -43,6 +43,7 @@ test.each([
   ['BIGINT', ['1,200', '1,200,000', '12,34,567'], ['1200', '1200000', '1234567']],
   ['DOUBLE', ['1', '2.5e3', '-.5', 'NaN', '\u22121'], [1, 2500, -0.5, 'NaN', -1]],
   ['DECIMAL(38,2)', ['123456789012345678901.23', '-0.07'], ['123456789012345678901.23', '-0.07']],
+  ['DOUBLE', ['1.5', '(1,200.5)', '2.5-', '１２．５'], [1.5, -1200.5, -2.5, 12.5]],
   ['BOOLEAN', ['TRUE', 'false'], [true, false]],
   ['DATE', ['2024-02-29', '2024/1/2', '2024.01.03'], ['2024-02-29', '2024-01-02', '2024-01-03']],
   ['DATE', ['01/02/2024', '13/2/24'], ['2024-02-01', '2024-02-13']],
@@ -62,6 +63,7 @@ test.each([
   [['10.100.200.250']],
   [['555 123 456']],
   [['Nan']],
+  [['(1)', '(2)']],
   [['2024-02-30']],
   [['13/01/2024', '01/13/2024']],
   [['1', '1e999']],
@@ -87,6 +89,12 @@ test('a column that does not show its spelling follows its file, and files may d
     { x: 1234, y: 0.5, z: null },
     { x: 1.234, y: 0.5, z: 'k' },
   ]);
+});
+
+test('a row of totals, and a few cells that make a column text, are pointed out', async () => {
+  const { rows, warnings } = await read('id,zip\n1,10115\n2,20095\n3,80331\nTotal,01067\n');
+  expect(rows).toHaveLength(4);
+  expect(warnings).toEqual([expect.stringContaining('totals'), expect.stringMatching(/"id".*input\.null_values/)]);
 });
 
 test('only an unquoted empty cell is null, and odd quotes keep their text', async () => {

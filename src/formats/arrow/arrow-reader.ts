@@ -1,6 +1,7 @@
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Column, findColumn } from '../../columns';
+import { parseType, typeSql } from '../../duckdb/type-tree';
 import { SchemaError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
 import { jsonTable } from '../json/json-table';
@@ -126,12 +127,14 @@ export const arrowReader: Reader = {
       target.longest = Math.max(target.longest, longest);
     }
     return staged.map(({ file, columns, rows, longest }): Scan => {
-      const keys = columns.map(({ place, type }) => ({ name: `c${place}`, type }));
+      // Bytes are escaped in the JSON, which only a cast from text undoes.
+      const asText = (type: string) => typeSql(parseType(type), (scalar) => (scalar === 'BLOB' ? 'VARCHAR' : scalar));
+      const keys = columns.map(({ place, type }) => ({ name: `c${place}`, type: asText(type) }));
       return {
         from: jsonTable(file, keys, longest),
         cell({ name }) {
           const column = findColumn(columns, name);
-          return column && { sql: `c${column.place}`, type: column.type };
+          return column && { sql: `CAST(c${column.place} AS ${column.type})`, type: column.type };
         },
         position: POSITION,
         unit: 'row',

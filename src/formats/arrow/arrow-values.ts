@@ -102,6 +102,10 @@ function valueEncoder(data: Data): Encoder {
       return chunks[chunk].encode(index);
     };
   }
+  if (DataType.isUtf8(type) || DataType.isLargeUtf8(type)) {
+    const [bytes, offsets] = [Buffer.from(values.buffer, values.byteOffset, values.length), data.valueOffsets];
+    return (row) => JSON.stringify(bytes.toString('utf8', Number(offsets[row]), Number(offsets[row + 1])));
+  }
   const vector = makeVector(data);
   if (DataType.isDate(type))
     return (row) => `"${timeText(BigInt(vector.get(row)), TimeUnit.MILLISECOND).split('T')[0]}"`;

@@ -18,7 +18,8 @@ import type { RowGroup } from '../reading/pack-pieces';
 import { unpackedBytes } from '../text/unpacked-bytes';
 
 compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: (bytes) => unlz4(bytes) });
-compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => unzstd(bytes) });
+// A stored block comes back as a view, which typed arrays may not be aligned with.
+compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => unzstd(bytes).slice() });
 
 const MAGIC = 'ARROW1';
 const CONTINUATION = -1;

@@ -3,12 +3,14 @@ import { SchemaError } from '../../errors';
 import type { Spelling } from '../reading/convert';
 import { isNumber, isTime } from '../reading/merge-columns';
 import type { FileOptions } from '../reading/reader';
+import { sum } from '../reading/sequences';
 import { mergeNumbers, type NumberFacts, numberType } from '../text/number-facts';
 import {
   ANY_VALUE,
   BOOLEAN,
   type CellFacts,
   CLOCK,
+  CODE,
   COMMA,
   CONVINCING,
   DATE,
@@ -42,6 +44,12 @@ export function allowedReadings({ decimal, date_order }: FileOptions): number {
 
 /** What a column that is not text tells about how its file writes numbers and dates. */
 export const evidenceOf = ({ all, sure, seen }: CellFacts): number => (seen & CONVINCING ? sure & all : 0);
+
+/** Whether only a few cells, such as `n/a` or a row of units, keep a column from having a type. */
+export function isNearlyTyped(files: FileColumn[]): boolean {
+  const [values, texts] = [sum(files, ({ facts }) => facts.values), sum(files, ({ facts }) => facts.texts)];
+  return texts > 0 && values >= 3 * texts && !files.some(({ facts }) => facts.seen & CODE);
+}
 
 const only = (readings: number) => (readings & (readings - 1) ? 0 : readings);
 

@@ -8,8 +8,9 @@ import type { Rewriter } from '../text/rewriter';
 import { asUtf8 } from '../text/scan-block';
 import type { BlockScan, Layout, OpenText, TextFormat } from '../text/text-format';
 import { peek } from '../text/unpacked-bytes';
-import { type CellFacts, isNumberOrDate, mergeFacts, noFacts, noteCell } from './cell-facts';
+import { type CellFacts, mergeFacts, noFacts } from './cell-facts';
 import { findHeader } from './find-header';
+import { isNumberOrDate, noteCell } from './note-cell';
 import { type Dialect, RecordCutter, RecordReader } from './record-reader';
 
 export interface CsvLayout extends Layout {
@@ -25,10 +26,16 @@ export interface CsvTask extends Pick<FileOptions, 'null_values' | 'keep_empty_r
   declared: string[];
 }
 
-/** By the column's place. */
-export type CsvFacts = CellFacts[];
+export interface CsvFacts {
+  columns: CellFacts[];
+  /** The last row starts with a word such as "Total"; absent if there is no row. */
+  endsInTotal?: boolean;
+}
+
 export type CsvFormat = TextFormat<CsvLayout, CsvTask, CsvFacts>;
 
+/** After so many cells of text, a column is not looked at again in that block. */
+const TEXTS_ENOUGH = 32;
 /** For a header of very many columns, or first rows that are very long. */
 const LONG_HEAD_BYTES = 16 << 20;
 
@@ -93,7 +100,14 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
   const { dialect, names, unit } = layout;
   const reader = new RecordReader(block, dialect);
   const facts = names.map(noFacts);
-  const result: BlockScan<CsvFacts> = { facts, rows: 0, lines: 0, rejected: [], clean: true, longest: 0 };
+  const result: BlockScan<CsvFacts> = {
+    facts: { columns: facts },
+    rows: 0,
+    lines: 0,
+    rejected: [],
+    clean: true,
+    longest: 0,
+  };
   const columns = uniqueNames(names);
   const learnt = columns.flatMap((name, cell) => (isAmong(name, task.wanted) ? [cell] : []));
   const declared = columns.map((name) => isAmong(name, task.declared));
@@ -116,6 +130,7 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
     return isHeader ? 'repeated_header' : undefined;
   }
 
+  let last = -1;
   for (let start = 0, end = 0; start < block.length && result.rows < limit; start = end) {
     end = reader.read(start);
     const line = result.lines;
@@ -134,8 +149,14 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
       continue;
     }
     result.longest = Math.max(result.longest, end - start);
+    last = start;
     for (const cell of learnt) {
-      if (cell >= reader.count || blank || !(facts[cell].all || declared[cell]) || nulls?.has(reader.text(cell)))
+      if (
+        cell >= reader.count ||
+        blank ||
+        (facts[cell].texts > TEXTS_ENOUGH && !declared[cell]) ||
+        nulls?.has(reader.text(cell))
+      )
         continue;
       noteCell(facts[cell], block, reader.starts[cell], reader.ends[cell]);
     }
@@ -144,6 +165,9 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
     if (regular) output.keep(start, end);
     else output.add(blank ? `${separator.repeat(Math.max(0, width - 1))}\n` : regularRecord(reader, width, separator));
   }
+  if (last >= 0)
+    result.facts.endsInTotal =
+      width > 1 && /^\W*(grand )?(totals?|sum)\W*?[,;\t|]/i.test(block.toString('latin1', last, last + 40));
   return result;
 }
 
@@ -152,5 +176,8 @@ export const format: CsvFormat = {
   open: async (path, options) => openCsv(path, await decodeText(path, options), 'line', options),
   cutter: ({ dialect }) => new RecordCutter(dialect),
   scan,
-  merge: (into, other) => into.map((facts, cell) => mergeFacts(facts, other[cell])),
+  merge: (into, other) => ({
+    columns: into.columns.map((facts, cell) => mergeFacts(facts, other.columns[cell])),
+    endsInTotal: other.endsInTotal ?? into.endsInTotal,
+  }),
 };

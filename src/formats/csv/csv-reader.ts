@@ -8,7 +8,7 @@ import { stageText } from '../text/stage-text';
 import { surveyText } from '../text/survey-text';
 import { POSITION, type TextPiece } from '../text/text-format';
 import { ANY_VALUE, noFacts } from './cell-facts';
-import { allowedReadings, evidenceOf, type FileColumn, settleColumn } from './cell-types';
+import { allowedReadings, evidenceOf, type FileColumn, isNearlyTyped, settleColumn } from './cell-types';
 import { type CsvFormat, type CsvLayout, format as csvFormat } from './csv-format';
 import { csvTable } from './csv-table';
 
@@ -25,8 +25,11 @@ async function survey(format: CsvFormat, files: InputFile[], context: SurveyCont
 
   type Part = FileColumn & { cell: number; spellings: NonNullable<CsvPiece['spellings']> };
   const merged: { name: string; parts: Part[] }[] = [];
-  const pieces = surveyed.flatMap(({ path, layout, facts = [], pieces }) => {
+  const pieces = surveyed.flatMap(({ path, layout, facts: found, pieces }) => {
     if (!layout) return pieces;
+    if (found?.endsInTotal)
+      warn(`The last row of ${path} looks like totals. It is read like any other; a filter step can drop it.`);
+    const facts = found?.columns ?? [];
     const [names, spellings] = [uniqueNames(layout.names), {}];
     const separator = String.fromCharCode(layout.dialect.separator);
     const evidence = facts.reduce((bits, column) => bits | evidenceOf(column), 0);
@@ -53,6 +56,12 @@ async function survey(format: CsvFormat, files: InputFile[], context: SurveyCont
           `The column "${name}" of ${path} is read as numbers with decimal commas. If it is not, set input.decimal to ".".`,
         );
       }
+    }
+    if (type === 'VARCHAR' && !findColumn(declared, name) && isNearlyTyped(parts)) {
+      const mend = 'Name markers such as NA in input.null_values, or give a type in input.schema to reject those rows.';
+      warn(
+        `The column "${name}" is read as text, as a few of its cells are not numbers or dates like the rest. ${mend}`,
+      );
     }
     return { name, type };
   });

@@ -1,6 +1,6 @@
 import { SchemaError } from '../../errors';
 import type { FileOptions } from '../reading/reader';
-import { isNumberOrDate } from './cell-facts';
+import { isNumberOrDate } from './note-cell';
 import { type Dialect, RecordReader } from './record-reader';
 
 const SAMPLE_ROWS = 200;

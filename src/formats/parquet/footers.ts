@@ -6,6 +6,7 @@ import { parseType, typeSql } from '../../duckdb/type-tree';
 import type { ByteRange } from '../../storage/storage';
 import { uniqueNames } from '../reading/column-names';
 import { corruptFile } from '../reading/corrupt-file';
+import { NULL_TYPE } from '../reading/merge-columns';
 import type { RowGroup } from '../reading/pack-pieces';
 
 /** A stored file, and the local one that has its footer. */
@@ -36,9 +37,15 @@ interface SchemaElement {
   name: string;
   type: string | null;
   num_children: bigint | null;
-  duckdb_type: string | null;
+  logical_type: string | null;
   precision: bigint | null;
   field_id: bigint | null;
+}
+
+/** Spark writes its timestamps as INT96. They are instants, though the type does not say so. */
+function meantType(leaf: SchemaElement | undefined, decoded: string): string {
+  if (leaf?.logical_type?.startsWith('NullType')) return NULL_TYPE;
+  return leaf?.type === 'INT96' && decoded === 'TIMESTAMP' ? 'TIMESTAMP WITH TIME ZONE' : decoded;
 }
 
 async function describeFile(local: string, db: Database): Promise<ParquetColumn[]> {
@@ -53,17 +60,15 @@ async function describeFile(local: string, db: Database): Promise<ParquetColumn[
   const names = uniqueNames(trees.map(([top]) => top.name));
   return trees.map((tree, index) => {
     const storedType = described[index].type;
-    const times = tree.filter((element) => element.duckdb_type === 'TIMESTAMP');
-    // Spark writes its timestamps as INT96. They are instants, though the type does not say so.
-    const instants = times.length > 0 && times.every((element) => element.type === 'INT96');
-    const zoned = (type: string) => (type === 'TIMESTAMP' ? 'TIMESTAMP WITH TIME ZONE' : type);
+    const leaves = tree.filter((element) => !element.num_children);
+    let leaf = 0;
     return {
       name: names[index],
-      type: instants ? typeSql(parseType(storedType), zoned) : storedType,
+      type: typeSql(parseType(storedType), (type) => meantType(leaves[leaf++], type)),
       storedName: tree[0].name,
       storedType,
       fieldId: tree[0].field_id === null ? null : Number(tree[0].field_id),
-      leaves: tree.filter((element) => !element.num_children).length,
+      leaves: leaves.length,
       rounded: tree.some((element) => Number(element.precision) > 38),
     };
   });

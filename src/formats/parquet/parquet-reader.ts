@@ -7,7 +7,7 @@ import { isS3 } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 import { isAmong, warnOfRenames } from '../reading/column-names';
 import { ignoreCorrupt } from '../reading/corrupt-file';
-import { mergeColumns } from '../reading/merge-columns';
+import { mergeColumns, NULL_TYPE } from '../reading/merge-columns';
 import { firstRows, splitFile } from '../reading/pack-pieces';
 import {
   type InputFile,
@@ -119,7 +119,8 @@ export function scanPieces(run: OpenPiece[]): Scan {
     where: piece.range && `file_row_number >= ${piece.range[0]} AND file_row_number < ${piece.range[1]}`,
     cell({ name }: Column) {
       const column = findColumn(columns, name);
-      return column && { sql: aliases[columns.indexOf(column)], type: column.storedType };
+      if (!column || column.type === NULL_TYPE) return undefined;
+      return { sql: aliases[columns.indexOf(column)], type: column.storedType };
     },
     position: `(${first} * ${POSITIONS_PER_PIECE} + file_row_number + 1)`,
     unit: 'row',

@@ -13,6 +13,11 @@ export type Spelling = 'plain' | '.' | ',' | 'dmy' | 'mdy';
 const PADDING = ' \t\u00a0\u202f';
 const GROUPING = " '\u2019\u00a0\u202f";
 
+/** Digits and signs as East Asian keyboards type them. */
+export const FULL_WIDTH = '０１２３４５６７８９．，－＋';
+/** A negative number as accountants write it: `(12.50)` or `12.50-`. */
+export const LEDGER_MINUS = /^(?:\((\d.*)\)|(\d.*)-)$/;
+
 const isNested = (type: string) => parseType(type).kind !== 'scalar';
 const trimmed = (sql: string) => `trim(${sql}, ${literal(PADDING)})`;
 
@@ -27,6 +32,8 @@ function toNumber(sql: string, type: string, spelling: Spelling | undefined): st
   let text = trimmed(sql);
   if (spelling === '.' || spelling === ',') {
     const [from, to] = [`\u2212${spelling}${GROUPING}${spelling === '.' ? ',' : '.'}`, '-.'];
+    const narrow = `translate(${text}, ${literal(FULL_WIDTH)}, ${literal(FULL_WIDTH.normalize('NFKC'))})`;
+    text = `regexp_replace(${narrow}, ${literal(LEDGER_MINUS.source)}, '-\\1\\2')`;
     const pattern = literal(`${numberPattern(spelling)}|(?i:[-+]?(?:nan|inf|infinity))`);
     text = `CASE WHEN regexp_full_match(${text}, ${pattern}) THEN translate(${text}, ${literal(from)}, '${to}') END`;
   }

@@ -52,9 +52,13 @@ async function readSheet(path: string, wanted: FileOptions['sheet']) {
   const names = sheets.map(({ sheet }) => sheet);
   const listed = names.map((name) => `"${name}"`).join(', ');
   if (wanted === undefined) {
-    const [first, second] = sheets.filter(({ data }) => data.length);
+    const used = sheets.filter(({ data }) => data.length);
+    // A cover sheet has a line or two of text.
+    const first =
+      used.find(({ data }) => data.filter((row) => row.filter((cell) => cell !== null).length > 1).length > 1) ??
+      used[0];
     const warning = `Only the sheet "${first?.sheet}" of ${path} is read. Choose among ${listed} with input.sheet.`;
-    return { rows: first?.data ?? [], warnings: second ? [warning] : [] };
+    return { rows: first?.data ?? [], warnings: used.length > 1 ? [warning] : [] };
   }
   const named = sheets.find(({ sheet }) => sheet.toLowerCase() === String(wanted).toLowerCase());
   const chosen = named ?? (typeof wanted === 'number' ? sheets[wanted - 1] : undefined);
