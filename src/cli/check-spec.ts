@@ -23,7 +23,7 @@ function describe({ name, input, stages, checks, sinks }: Plan, paint: Paint): s
     checks.length > 0 &&
       block(
         'Checks',
-        checks.map(({ name, demand, on_fail }) => [name, name === demand ? '' : demand, `else ${on_fail}`]),
+        checks.map(({ name, demand, on_fail }) => [name === demand ? name : `${name}: ${demand}`, `else ${on_fail}`]),
       ),
     ...sinks.map(({ output: { path, format, mode, columns: written } }) =>
       block(`Output: ${path === NO_OUTPUT ? 'no path yet' : shortPath(path)} (${format}, ${mode})`, columns(written)),

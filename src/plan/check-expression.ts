@@ -1,9 +1,11 @@
 import { findColumn, INTERNAL_PREFIX, requireColumn } from '../columns';
 import { type Database, QueryError } from '../duckdb/database';
 import { identifier } from '../duckdb/sql';
+import { isFloat } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import type { Field, Formula, Table } from '../steps/table-step';
-import { bracketed, parseExpression, withWindows } from './sql-syntax';
+import { bracketed, parseExpression } from './sql-syntax';
+import { isSum, overWindow, repeatableSum, type WindowCall, windowCalls } from './window-calls';
 
 const FIELD_ID = new RegExp(`${INTERNAL_PREFIX}\\w+`, 'g');
 
@@ -42,7 +44,10 @@ export async function checkExpression(
 ): Promise<Formula> {
   const clauses = over && 'window' in over ? over.window : undefined;
   const keys = over && 'group' in over ? over.group : undefined;
-  const plain = clauses ? await withWindows(text, db, () => '') : text;
+  const pieces = clauses ? await windowCalls(text, db) : [text];
+  const spelt = (spell: (call: WindowCall) => string) =>
+    pieces.map((piece) => (typeof piece === 'string' ? piece : spell(piece))).join('');
+  const plain = spelt(overWindow);
   const syntax = await parseExpression(plain, db);
   if (syntax.windows > 0 && !clauses) throw new SpecError('invalid_expression', 'only the window step can use OVER');
 
@@ -56,13 +61,19 @@ export async function checkExpression(
   // An aggregate is an error in WHERE, and a bare column beside GROUP BY.
   const rule = keys ? `GROUP BY ${grouped.join(', ') || '()'}` : clauses ? '' : `WHERE ${bracketed(plain)} IS NULL`;
   if (over && /\b(unnest|unlist)\s*\(/i.test(text)) throw new SpecError('invalid_expression', 'it cannot use unnest');
-  const query = `SELECT ${bracketed(plain)} FROM (SELECT ${columns.join(', ') || 1}) ${rule}`;
-  const [result] = await db.describe(query).catch((error) => {
-    throw error instanceof QueryError ? explain(error, fields) : error;
-  });
+  const sums = pieces.filter((piece) => typeof piece !== 'string').filter(isSum);
+  const typed = [plain, ...sums.map(({ inside }) => inside)].map(bracketed).join(', ');
+  const [result, ...summed] = await db
+    .describe(`SELECT ${typed} FROM (SELECT ${columns.join(', ') || 1}) ${rule}`)
+    .catch((error) => {
+      throw error instanceof QueryError ? explain(error, fields) : error;
+    });
 
   const type = AS_TEXT.test(result.type) ? 'VARCHAR' : storable(result.type);
-  const full = clauses ? await withWindows(text, db, (ranking) => (ranking ? clauses.ranking : clauses.other)) : text;
+  const ofFloats = sums.filter((_, index) => isFloat(summed[index].type));
+  const full = spelt((call) =>
+    clauses && ofFloats.includes(call) ? repeatableSum(call, clauses) : overWindow(call, clauses),
+  );
   const ordering = Object.values(clauses ?? {}).filter((clause) => full.includes(clause));
   return {
     sql: `CAST(${bracketed(full)} AS ${type})`,

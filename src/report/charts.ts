@@ -24,12 +24,13 @@ export function histogram(points: Points, name: string): Html {
   const bins = binsOf(points);
   const total = bins.reduce((sum, { weight }) => sum + weight, 0);
   const tallest = Math.max(...bins.map(({ weight }) => weight));
+  const margin = bins.length === 1 ? 3 : 0;
   const bars = bins.map(({ low, high, weight }, index) => {
     const height = weight && Math.max(1.5, (100 * weight) / tallest);
     const range = low === high ? brief(low) : `${brief(low)} to ${brief(high)}`;
     return html`<rect x="${index + 0.06}" y="${round(100 - height)}" width="0.88" height="${round(height)}"><title>${range}: ${percent(weight / total)}</title></rect>`;
   });
-  return html`<svg class="histogram" viewBox="0 0 ${bins.length} 100" preserveAspectRatio="none" role="img" aria-label="Histogram of ${name}">${bars}</svg>`;
+  return html`<svg class="histogram" viewBox="${-margin} 0 ${bins.length + 2 * margin} 100" preserveAspectRatio="none" role="img" aria-label="Histogram of ${name}">${bars}</svg>`;
 }
 
 /** Counts as labelled bars, with each one's share of their sum. */

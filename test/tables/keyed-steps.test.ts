@@ -160,3 +160,25 @@ test('the result is the same for any number of files, partitions and buckets', a
     { numRuns: 5, endOnFailure: true },
   );
 });
+
+test('sums and means over long frames are the same to the last bit in any bucket', async () => {
+  const rows = `SELECT i AS n, i % 200 AS g, (hash(i) % 100000) / 7 * pow(10, (i % 200) % 12 - 8) AS v FROM range(12000) t(i)`;
+  const steps = [
+    { window: { by: 'g', order_by: 'n', features: { running: 'sum(v)' } } },
+    { window: { by: 'g', order_by: 'n', rows: [-40, 0], features: { rolling: 'avg(v) filter (where n > 0)' } } },
+  ];
+  const sorted = async (options) => (await apply(steps, rows, options)).sort((a, b) => a.n - b.n);
+  const whole = await sorted({});
+  expect(await sorted({ input: { partition_size: 50000 }, buckets: 5 })).toEqual(whole);
+  const last = whole.filter(({ g }) => g === 12);
+  const sum = (list) => list.reduce((total, { v }) => total + v, 0);
+  expect(last.at(-1).running / sum(last)).toBeCloseTo(1, 14);
+  expect(last.at(-1).rolling / (sum(last.slice(-41)) / 41)).toBeCloseTo(1, 14);
+  expect(whole[0].rolling).toBeNull();
+});
+
+test('a window sum passes on NaN, infinity and huge values', async () => {
+  const rows = `SELECT unnest(range(5)) AS n, unnest([NULL, '1e-300', '1e300', 'inf', 'nan']::DOUBLE[]) AS v`;
+  const result = await apply([{ window: { order_by: 'n', features: { x: 'sum(v)' } } }], rows);
+  expect(result.map(({ x }) => x)).toEqual([null, 1e-300, 1e300, Number.POSITIVE_INFINITY, Number.NaN]);
+});
