@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, relative, resolve } from 'node:path';
-import { build } from 'esbuild';
+import { packLibraries } from './pack-libraries.mjs';
 
 const require = createRequire(resolve('package.json'));
 const posix = (path) => path.replaceAll('\\', '/');
@@ -59,33 +59,13 @@ const trimSdk = {
   },
 };
 
-/** Replaces dist/activities/temporal-sdk.js, whose imports are some 700 files, with a loader of one compiled file. */
-export async function packSdk() {
-  await build({
-    entryPoints: ['activities/temporal-sdk.ts'],
-    outfile: 'dist/temporal-sdk.js',
-    bundle: true,
-    platform: 'node',
-    target: 'node20',
-    alias: {
-      rxjs: resolve('node_modules/rxjs/dist/esm/index.js'),
-      'rxjs/operators': resolve('node_modules/rxjs/dist/esm/operators/index.js'),
-    },
+/** Packs the SDK, and with it the other libraries that start-up waits for. */
+export function packSdk() {
+  const rxjs = (file) => resolve('node_modules/rxjs/dist/esm', file);
+  return packLibraries({
+    alias: { rxjs: rxjs('index.js'), 'rxjs/operators': rxjs('operators/index.js') },
     // It reads a WebAssembly file that lies beside it.
     external: ['source-map'],
-    minifyWhitespace: true,
-    legalComments: 'external',
-    logLevel: 'error',
     plugins: [trimSdk],
   });
-  const loader = (saveCache) => `module.exports = require('../src/runtime/load-packed').loadPacked(
-  require.resolve('../temporal-sdk.js'),
-  require('node:module').createRequire(require.resolve('@temporalio/worker')),
-  ${saveCache},
-);
-`;
-  const entry = resolve('dist/activities/temporal-sdk.js');
-  writeFileSync(entry, loader(true));
-  require(entry);
-  writeFileSync(entry, loader(false));
 }
