@@ -25,19 +25,50 @@ test('partition values survive the log and the folders', async () => {
   expect((await tableRows(table)).map(({ k }) => k)).toEqual(['50%', 'NULL', null, 'r/d é']);
 });
 
-test('statistics bound every row group, or are left out', async () => {
-  const query = `SELECT 9007199254740993 - i AS id, CASE WHEN i = 129999 THEN 'nan' ELSE i::DOUBLE END AS nan, (i - 5)::FLOAT / 2 AS f,
-    CASE WHEN i > 0 THEN 'v' || i END AS short, CASE WHEN i = 129999 THEN repeat('z', 999) ELSE 'a' END AS long,
-    (i - 9)::DECIMAL(9,2) AS d, TIMESTAMPTZ '2026-01-01 00:00:00.0005Z' + to_seconds(i) AS "at", [i] AS list FROM range(130000) r(i)`;
-  const [{ stats }] = (await writeOutput(query, { format: 'delta' })).parts;
+const statsOf = async (query) => (await writeOutput(query, { format: 'delta' })).parts[0].stats;
+
+test('statistics bound every row group', async () => {
+  const stats =
+    await statsOf(`SELECT 9007199254740993 - i AS id, (i - 5)::FLOAT / 2 AS f, i > 125000 AS ok, NULL::INT AS "none",
+    CASE WHEN i > 0 THEN 'v' || i END AS short, CASE WHEN i = 129999 THEN repeat('z', 99) ELSE repeat('a', 40) END AS long,
+    CASE WHEN i = 129999 THEN repeat('é', 999) ELSE 'a' END AS longer, CASE WHEN i > 1 THEN {d: (i - 9)::DECIMAL(29,2), l: [i]} END AS s,
+    TIMESTAMPTZ '2026-01-01 00:00:00.0005Z' + to_seconds(i) AS "at" FROM range(130000) r(i)`);
   expect(stats).toContain('"maxValues":{"id":9007199254740993,');
   expect(JSON.parse(stats)).toEqual({
     numRecords: 130000,
-    minValues: { id: 9007199254610994, f: -2.5, short: 'v1', d: -9, at: '2026-01-01T00:00:00.000Z' },
-    maxValues: { id: expect.any(Number), f: 64997, short: 'v99999', d: 129990, at: '2026-01-02T12:06:39.001Z' },
-    nullCount: { id: 0, nan: 0, f: 0, short: 1, long: 0, d: 0, at: 0 },
+    minValues: {
+      id: 9007199254610994,
+      f: -2.5,
+      ok: false,
+      short: 'v1',
+      long: 'a'.repeat(32),
+      longer: '',
+      s: { d: -7 },
+      at: '2026-01-01T00:00:00.000Z',
+    },
+    maxValues: {
+      id: expect.any(Number),
+      f: 64997,
+      ok: true,
+      short: 'v99999',
+      long: `${'z'.repeat(32)}\u{10FFFF}`,
+      longer: '\u{10FFFF}'.repeat(32),
+      s: { d: 129990 },
+      at: '2026-01-02T12:06:39.001Z',
+    },
+    nullCount: { id: 0, f: 0, ok: 0, none: 130000, short: 1, long: 0, longer: 0, s: { d: 2 }, at: 0 },
   });
 });
+
+test.each(["'nan'::DOUBLE", "'inf'::FLOAT", '1234567890123456.7'])(
+  'a file that holds %s has no bounds at all',
+  async (value) => {
+    const stats = await statsOf(
+      `SELECT i AS id, CASE WHEN i = 129999 THEN ${value} ELSE 1 END AS v FROM range(130000) r(i)`,
+    );
+    expect(JSON.parse(stats)).toEqual({ numRecords: 130000, nullCount: { id: 0, v: 0 } });
+  },
+);
 
 test('a checkpoint alone holds the table, and what has been committed to it', async () => {
   const table = tableWith(
