@@ -52,11 +52,11 @@ export const countVectorize = fittedStep({
     const documents = await documentsIn(db, files);
     const [least, most] = [min_df, max_df].map((bound) => (bound < 1 ? bound * documents : bound));
     if (documents > 0 && most < least) {
-      const message = `count_vectorize: over ${documents} rows, max_df ${max_df} is below min_df ${min_df}.`;
+      const message = `Over ${documents} rows, max_df ${max_df} is below min_df ${min_df}.`;
       throw new DataError('bad_bounds', `${message} Raise max_df or lower min_df.`);
     }
     const vocabulary = documents > 0 ? await commonestTerms(db, files, vocab_size, least, most) : [];
-    if (vocabulary.length === 0) warn(`count_vectorize kept no term of "${column}", so its vectors have size 0.`);
+    if (vocabulary.length === 0) warn(`No term of "${column}" was kept, so the vectors have size 0.`);
     return { vocabulary };
   },
 

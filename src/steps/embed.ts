@@ -21,7 +21,7 @@ async function fingerprintOf(folder: string): Promise<string> {
   const { network, tokenizer } = filesIn(folder);
   if (!network || !tokenizer) {
     const message =
-      `embed's model is ${DEFAULT_MODEL}, or a local folder with tokenizer.json and model.onnx (or onnx/model.onnx). ` +
+      `The model must be ${DEFAULT_MODEL}, or a local folder with tokenizer.json and model.onnx (or onnx/model.onnx). ` +
       `${folder} has no ${tokenizer ? 'model.onnx' : 'tokenizer.json'}.`;
     throw new SpecError('bad_model', message, { at: ['model'] });
   }

@@ -26,7 +26,7 @@ const hasVectors = ({ count, valid }: Vectors) => (valid ? valid.subarray(0, cou
 function counterFor(column: string, counter: FrequencyCounter | undefined, size: number): FrequencyCounter {
   if (!counter || counter.size === size) return counter ?? new FrequencyCounter(size);
   const sizes = `${Math.min(size, counter.size)} and ${Math.max(size, counter.size)}`;
-  throw new DataError('vector_size', `idf needs vectors of one size, but "${column}" has sizes ${sizes}.`);
+  throw new DataError('vector_size', `Vectors must have one size, but "${column}" has sizes ${sizes}.`);
 }
 
 export const idf = fittedStep({
@@ -62,7 +62,7 @@ export const idf = fittedStep({
       counter.merge(part);
     }
     const learnt = (counter ?? new FrequencyCounter(0)).result();
-    if (learnt.documents === 0) warn(`idf had no rows of "${column}" to learn from, so every weight is 0.`);
+    if (learnt.documents === 0) warn(`There were no rows of "${column}" to learn from, so every weight is 0.`);
     return learnt;
   },
 
@@ -73,7 +73,7 @@ export const idf = fittedStep({
       if (vectors.size !== learnt.size && hasVectors(vectors)) {
         throw new DataError(
           'vector_size',
-          `idf was fitted on vectors of size ${learnt.size}, but those in "${column}" have size ${vectors.size}. ` +
+          `The weights were fitted on vectors of size ${learnt.size}, but those in "${column}" have size ${vectors.size}. ` +
             'Use the num_features or the vocabulary that the model was fitted with, or fit again.',
         );
       }

@@ -63,13 +63,13 @@ test('learns from selected rows alone', async () => {
 test.each([[[]], [[[]]], [[[[], null]]]])('%j gives an empty vocabulary and a warning', async (partitions) => {
   const warn = jest.fn();
   const state = await fitStep(countVectorize, { max_df: 0.5 }, partitions, { warn });
-  expect(warn).toHaveBeenCalledWith(expect.stringContaining('no term'));
+  expect(warn).toHaveBeenCalledWith(expect.stringContaining('No term'));
   expect(await applyStep(countVectorize, {}, [['a']], state)).toEqual([{ size: 0, indices: [], values: [] }]);
 });
 
 test('max_df below min_df is an error', async () => {
   expect(() => countVectorize.options.parse({ min_df: 3, max_df: 2 })).toThrow('below min_df');
-  await expect(vocabularyOf({ min_df: 3, max_df: 0.5 }, [rows])).rejects.toThrow('over 4 rows');
+  await expect(vocabularyOf({ min_df: 3, max_df: 0.5 }, [rows])).rejects.toThrow('Over 4 rows');
 });
 
 test.each([

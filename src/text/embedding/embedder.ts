@@ -104,7 +104,7 @@ export class Embedder {
   }
 
   #unusable(cause: string): AtlasError {
-    return new AtlasError('bad_model', `embed cannot use the model in ${this.folder}: ${cause}.`);
+    return new AtlasError('bad_model', `Cannot use the model in ${this.folder}: ${cause}.`);
   }
 }
 
