@@ -53,6 +53,11 @@ test('folder values survive, and have a type only if none would change', async (
   expect(rows.map((row) => [row.n_, row.dept])).toEqual(values.map((value, n) => [n, value]));
 });
 
+test("a folder's value replaces a file's, and a file outside the folders keeps its own", async () => {
+  const { rows } = await readInput(tempFolder({ 'a.json': '{"k":1}', 'k=2/a.json': '{"k":"x"}' }));
+  expect(rows).toEqual([{ k: 1 }, { k: 2 }]);
+});
+
 test('input.partitions enters no other folder, and leaves the type as it was', async () => {
   const folder = numberedFiles(['k=007/a.json', 'k=02/a.json', 'k=7/a.json', 'k=x/deep/a.json']);
   const [list, asked] = [localStorage.list, []];

@@ -81,6 +81,11 @@ test('bad rows are located, and teach no type', async () => {
   ]);
 });
 
+test('a row nested 100 deep is read', async () => {
+  const content = `${'{"a":['.repeat(50)}1${']}'.repeat(50)}`;
+  expect(JSON.stringify((await read(content)).rows[0])).toBe(content.replace('1', '"1"'));
+});
+
 test('a row over 64 MB is rejected, and a long one is read', async () => {
   const content = jsonLines([{ t: 'a'.repeat(70 << 20) }, { t: 'b'.repeat(20 << 20) }, 1]);
   const result = await read(content);

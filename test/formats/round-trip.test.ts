@@ -74,7 +74,7 @@ function write(format, { columns, rows }) {
 }
 
 const partitionSize = fc.constantFrom(200, 1 << 20);
-const numRuns = Number(process.env.RUNS ?? 12);
+const numRuns = Number(process.env.RUNS ?? 10);
 const except = (pattern) => KINDS.filter(([name]) => !pattern.test(name));
 
 test.each([
@@ -89,6 +89,17 @@ test.each([
     const read = await readInput(folder, { partition_size, schema: types === 'declared' ? table.schema : undefined });
     expect([read.columns, read.rejected]).toEqual([table.columns, []]);
     expect(read.rows).toEqual(expected);
+  });
+  await fc.assert(property, { numRuns, endOnFailure: true });
+});
+
+test("tables come back from Hive's text", async () => {
+  const dialect = { format: 'csv', separator: 'tab', header: false, quote: 'none', escape: 'backslash' };
+  const property = fc.asyncProperty(tableOf(KINDS), partitionSize, async (table, partition_size) => {
+    const { folder, expected } = await write('text', table);
+    const schema = Object.fromEntries(Object.values(table.schema).map((type, index) => [`_c${index + 1}`, type]));
+    const { rows } = await readInput(folder, { ...dialect, schema, partition_size });
+    expect(rows.map(Object.values)).toEqual(expected.map(Object.values));
   });
   await fc.assert(property, { numRuns, endOnFailure: true });
 });

@@ -1,5 +1,6 @@
 import { type Column, findColumn } from '../../columns';
 import { literal } from '../../duckdb/sql';
+import { inParallel } from '../../storage/in-parallel';
 import { isAmong, uniqueNames, warnOfRenames } from '../reading/column-names';
 import type { Spelling } from '../reading/convert';
 import { isNumber, isTime, matchColumn } from '../reading/merge-columns';
@@ -79,13 +80,11 @@ async function withSpellings(
   if (!declared.some(hasSpelling)) return pieces;
   const wanted = declared.map(({ name }) => name);
   const context = { ...request, options, declared, wanted, typesKnown: false, work: null, warn() {} };
-  const learnt: CsvPiece[] = [];
-  for (const piece of pieces) {
-    const whole = { ...context, partitionSize: Number.MAX_SAFE_INTEGER };
+  const whole = { ...context, partitionSize: Number.MAX_SAFE_INTEGER };
+  return inParallel(pieces, async (piece) => {
     const own = piece.spellings ? piece : (await survey(format, [{ ...piece, modified: 0 }], whole)).pieces[0];
-    learnt.push({ ...piece, spellings: own?.spellings });
-  }
-  return learnt;
+    return { ...piece, spellings: own?.spellings };
+  });
 }
 
 async function open(format: CsvFormat, partition: Partition<CsvPiece>, request: ScanRequest): Promise<Scan[]> {

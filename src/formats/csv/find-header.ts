@@ -107,7 +107,7 @@ function headerWith(separator: string, head: Buffer, from: Place, options: FileO
   let best = headerUnder(plain, head, from, options);
   const headerLine = head.toString('latin1', from.offset, best.body.offset).trimEnd().split('\n').pop() ?? '';
   const gaps = headerLine.split(separator).slice(1);
-  if (separator !== ' ' && gaps.length && gaps.every((rest) => rest.startsWith(' '))) {
+  if (separator !== ' ' && options.header !== false && gaps.length && gaps.every((rest) => rest.startsWith(' '))) {
     best = headerUnder({ ...plain, padded: true }, head, from, options);
   }
   if (options.escape || !head.includes('\\"')) return best;

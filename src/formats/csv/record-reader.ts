@@ -5,13 +5,15 @@ export interface Dialect {
   separator: number;
   /** -1 if cells are never quoted. */
   quote: number;
-  /** Within quotes, `\"` is a quote and `\\` a backslash, as Spark writes them. */
+  /** Within quotes, `\"` is a quote and `\\` a backslash, as Spark writes them. With no quotes, escapes are Hive's. */
   backslash: boolean;
   /** Spaces after a separator are not part of the cell. */
   padded: boolean;
 }
 
 const [LF, CR, SPACE, QUOTE, BACKSLASH] = [10, 13, 32, 34, 92];
+
+const HIVE_ESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };
 
 /** Splits records into cells, in a block that ends with a line feed. Its fields describe the last record read. */
 export class RecordReader {
@@ -36,7 +38,7 @@ export class RecordReader {
   /** Reads the record at `from`, and gives the offset of the next. */
   read(from: number): number {
     const { bytes, starts, ends, quoted } = this;
-    const { separator, quote, padded } = this.dialect;
+    const { separator, quote, padded, backslash } = this.dialect;
     this.count = this.lineBreaks = 0;
     this.irregular = padded;
     this.stray = this.unclosed = false;
@@ -56,6 +58,7 @@ export class RecordReader {
       quoted[cell] = closing >= 0 && (end === rest || this.#onlySpaces(rest, end));
       starts[cell] = quoted[cell] ? start + 1 : start;
       ends[cell] = quoted[cell] ? closing : end;
+      if (quote < 0 && backslash) this.#asHiveCell(cell);
       if (byte === LF) return at + 1;
     }
   }
@@ -79,6 +82,15 @@ export class RecordReader {
     return -1;
   }
 
+  /** Null is `\N`, and any other cell is text even if it is empty, as if it were quoted. */
+  #asHiveCell(cell: number): void {
+    const start = this.starts[cell];
+    const isNull = this.ends[cell] - start === 2 && this.bytes[start] === BACKSLASH && this.bytes[start + 1] === 78;
+    if (isNull) this.ends[cell] = start;
+    this.quoted[cell] = !isNull;
+    this.irregular = true;
+  }
+
   #onlySpaces(from: number, to: number): boolean {
     let at = from;
     while (at < to && this.bytes[at] === SPACE) at++;
@@ -90,6 +102,7 @@ export class RecordReader {
   text(cell: number): string {
     const text = this.bytes.toString('utf8', this.starts[cell], this.ends[cell]);
     if (!this.quoted[cell]) return text;
+    if (this.dialect.quote < 0) return text.replace(/\\([\\tnr])/g, (_, letter) => HIVE_ESCAPES[letter]);
     const quote = String.fromCharCode(this.dialect.quote);
     return text.replace(/\\[\\"']|""|''/g, (pair) =>
       pair[0] === quote || (this.dialect.backslash && pair[0] === '\\' && (pair[1] === quote || pair[1] === '\\'))

@@ -11,8 +11,10 @@ const MOST_FILES = 2000;
  * leaves groups further off as they were, and a rerun can reuse them.
  */
 export function packPieces<P extends Piece>(pieces: P[], partitionSize: number): P[][] {
+  // A column comes either from the folders or from the files, for a whole partition.
+  const folderKeys = (piece: P) => Object.keys(piece.folders ?? {}).join('/');
   const alone = (piece: P) => piece.range !== undefined || piece.bytes > partitionSize;
-  return runsOf(pieces, (piece, index) => (alone(piece) ? index : 'packed')).flatMap((run) => {
+  return runsOf(pieces, (piece, index) => (alone(piece) ? index : folderKeys(piece))).flatMap((run) => {
     const ranks = run.map((piece) => createHash('sha256').update(piece.path).digest().readUInt32BE());
     function cut(start: number, end: number): P[][] {
       const group = run.slice(start, end);
