@@ -1,7 +1,7 @@
 import { reserve } from './batch';
 import { isPythonSpace } from './character-table';
 import { asBuffer, charSize, codePointAt } from './code-points';
-import { OTHER, type VaderLexicon } from './vader-lexicon';
+import { OTHER, sketchOf, type VaderLexicon } from './vader-lexicon';
 
 const [SPACE, UPPER, LOWER, PUNCTUATION, APOSTROPHE, EMPHASIS, WIDE] = [1, 2, 4, 8, 16, 32, 64];
 
@@ -104,7 +104,7 @@ export class VaderWords {
         to = end;
       }
     }
-    const { words, negates } = this.lexicon;
+    const { words, sketches, negates } = this.lexicon;
     let id: number;
     let shouted = (traits & (UPPER | LOWER)) === UPPER;
     if (traits & WIDE) {
@@ -112,7 +112,8 @@ export class VaderWords {
       const lower = Buffer.from(word.toLowerCase());
       id = words.find(lower, 0, lower.length);
       shouted = isUpper(word);
-    } else if (traits & UPPER) {
+    } else if (sketches[sketchOf(bytes, from, to)] === 0) id = OTHER;
+    else if (traits & UPPER) {
       if (to - from > this.#lower.length) this.#lower = reserve(this.#lower, to - from);
       const lower = this.#lower;
       for (let at = from; at < to; at++) lower[at - from] = bytes[at] | ((TRAITS[bytes[at]] & UPPER) << 4);
