@@ -23,10 +23,12 @@ const CLOSE: u32 = 0x29;
 const PLUS: u32 = 0x2b;
 const HYPHEN: u32 = 0x2d;
 const POINT: u32 = 0x2e;
+const SLASH: u32 = 0x2f;
 const COLON: u32 = 0x3a;
 const LESS: u32 = 0x3c;
 const EQUALS: u32 = 0x3d;
 const AT: u32 = 0x40;
+const LAST_FIVE: u64 = (<u64>0x1f) << 59;
 
 function isDigit(byte: u32): bool {
   return byte - 0x30 < 10;
@@ -48,15 +50,16 @@ function hyphens(bytes: v128): v128 {
   return i8x16.eq(bytes, i8x16.splat(<i8>HYPHEN));
 }
 
-function tokenBytes(bytes: v128): v128 {
+/** Letters and `_`. */
+function wordBytes(bytes: v128): v128 {
   const letters = within(v128.or(bytes, i8x16.splat(0x20)), 0x61, 0x7a);
-  return v128.or(v128.or(letters, digits(bytes)), v128.or(hyphens(bytes), i8x16.eq(bytes, i8x16.splat(0x5f))));
+  return v128.or(letters, i8x16.eq(bytes, i8x16.splat(0x5f)));
 }
 
-/** `@ % : < =`, the lead byte of full-width forms, and `-`. All but the last are looked up by their low four bits. */
+/** `@ % : < =` and the lead byte of full-width forms, each looked up by its low four bits. */
 function signs(bytes: v128): v128 {
   const table = i8x16(0x40, 0, 0, 0, 0, 0x25, 0, 0, 0, 0, 0x3a, 0, 0x3c, 0x3d, 0, <i8>0xef);
-  return v128.or(i8x16.eq(bytes, i8x16.swizzle(table, v128.and(bytes, i8x16.splat(0x0f)))), hyphens(bytes));
+  return i8x16.eq(bytes, i8x16.swizzle(table, v128.and(bytes, i8x16.splat(0x0f))));
 }
 
 function isYear(at: u32): bool {
@@ -99,7 +102,8 @@ function signClues(at: u32): u32 {
   }
   if (sign === COLON || sign === EQUALS) {
     const before = byteAt(at - 1);
-    const endsKey = !isDigit(before) || !isDigit(next) || sign === EQUALS;
+    // A key ends in a letter, which a quote, a bracket or a space may follow.
+    const endsKey = !isDigit(before) || next === SLASH;
     const inAddress = sign === COLON && (next === COLON || (isHexOrColon(before) && isHexOrColon(next)));
     return (endsKey ? ASSIGNMENT : 0) | (inAddress ? HEX_COLON : 0);
   }
@@ -137,8 +141,11 @@ export function scan(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): i
       const c = v128.load(at, 32);
       const d = v128.load(at, 48);
       const digitBits = bitsOf(digits(a), digits(b), digits(c), digits(d));
-      const signBits = bitsOf(signs(a), signs(b), signs(c), signs(d));
-      const tokens = bitsOf(tokenBytes(a), tokenBytes(b), tokenBytes(c), tokenBytes(d));
+      const hyphenBits = bitsOf(hyphens(a), hyphens(b), hyphens(c), hyphens(d));
+      // Most hyphens join words. Those that matter have another next to them or five bytes on, maybe in the next block.
+      const pairedHyphens = hyphenBits & ((hyphenBits >> 1) | (hyphenBits >> 5) | LAST_FIVE);
+      const signBits = bitsOf(signs(a), signs(b), signs(c), signs(d)) | pairedHyphens;
+      const tokens = bitsOf(wordBytes(a), wordBytes(b), wordBytes(c), wordBytes(d)) | digitBits | hyphenBits;
       const firstDigits = digitBits & ~((digitBits << 1) | (lastDigits >> 63));
       const sixteenths = sixteenthsOf(tokens, lastTokens);
       lastDigits = digitBits;

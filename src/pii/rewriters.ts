@@ -21,11 +21,14 @@ function replaceAll(splicer: Splicer, texts: Texts, found: Spans, replacement: R
   return splicer.finish();
 }
 
+const isVisibleAscii = (byte: number) => byte > 0x20 && byte < 0x80;
+
 /** Moves the ends of each row in past White_Space. */
 function trim({ count, bytes, starts, ends }: Texts): void {
   for (let row = 0; row < count; row++) {
     let start = starts[row];
     let end = ends[row];
+    if (isVisibleAscii(bytes[start]) && isVisibleAscii(bytes[end - 1])) continue;
     while (start < end && isWhiteSpace(codePointAt(bytes, start))) start += charSize(bytes[start]);
     while (start < end && isWhiteSpace(codePointAt(bytes, charStart(bytes, end)))) end = charStart(bytes, end);
     starts[row] = start;

@@ -168,7 +168,8 @@ export class Search {
   /** Asks a tier's finders about one place. Nothing before `free` may be claimed; returns what is free afterwards. */
   #try({ finders }: Tier, at: number, clues: number, free: number): number {
     const text = this.#text;
-    for (const { kind, clue, find } of finders) {
+    for (let i = 0; i < finders.length; i++) {
+      const { kind, clue, find } = finders[i];
       if (clues & clue && find(text, at) && text.matchStart >= free) return this.#keep(kind);
     }
     return free;

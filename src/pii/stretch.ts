@@ -63,6 +63,11 @@ export class Stretch {
     return true;
   }
 
+  hasAny(choices: readonly string[], at: number): boolean {
+    for (const ascii of choices) if (this.has(ascii, at)) return true;
+    return false;
+  }
+
   /** The value of the digits `[from .. to)`. */
   value(from: number, to: number): number {
     let value = 0;

@@ -53,8 +53,9 @@ function localStart(text: Stretch, sign: number): number {
   let start = sign;
   while (start > text.start) {
     const previous = charStart(text.bytes, start);
-    if (LOCAL_BYTES[text.at(previous)] === 1 || letterKind(text, previous) === script) start = previous;
-    else if (text.at(previous) === PERCENT && LOCAL_ESCAPES.some((code) => text.has(code, previous))) start = previous;
+    if (LOCAL_BYTES[text.at(previous)] === 1) start = text.skipBack(LOCAL_BYTES, previous);
+    else if (letterKind(text, previous) === script) start = previous;
+    else if (text.at(previous) === PERCENT && text.hasAny(LOCAL_ESCAPES, previous)) start = previous;
     else break;
   }
   const afterEscape = text.afterEscape(start);
@@ -80,8 +81,8 @@ function topLevelEnd(text: Stretch, start: number, end: number): number {
 function domainEnd(text: Stretch, start: number): number {
   let end = -1;
   for (let label = start; text.at(label) !== HYPHEN; ) {
-    let at = label;
-    while (TOKEN_BYTES[text.at(at)] === 1 || letterKind(text, at) !== NO_LETTER) at += charSize(text.at(at));
+    let at = text.skip(TOKEN_BYTES, label);
+    while (letterKind(text, at) !== NO_LETTER) at = text.skip(TOKEN_BYTES, at + charSize(text.at(at)));
     if (at === label) break;
     const topEnd = label === start ? -1 : topLevelEnd(text, label, at);
     if (topEnd >= 0 && ENDINGS.get(text, label, topEnd) !== 'file') end = topEnd;

@@ -68,7 +68,7 @@ export const findToken: Finder = (text, at) => {
   const start = text.afterEscape(first);
   const capitalsEnd = text.skip(CAPITALS_AND_DIGITS, start, 21);
   if (capitalsEnd === start + 20 && !isAlphanumeric(text.at(capitalsEnd))) {
-    if (AWS_PREFIXES.some((prefix) => text.has(prefix, start))) return text.claim(start, capitalsEnd);
+    if (text.hasAny(AWS_PREFIXES, start)) return text.claim(start, capitalsEnd);
   }
   if (hasKnownPrefix(text, start, end)) return text.claim(start, end);
   if (text.has('eyj', start) && text.at(end) === POINT && text.has('ey', end + 1)) {

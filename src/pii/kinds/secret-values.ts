@@ -61,6 +61,7 @@ const NO_PROSE = byteSet(/[\d!@#$%^&*_+=]/);
 const OBJECT_SIGNS = byteSet(/[{(@[]/);
 const AUTHORITY = byteSet(/[^\0- "/<>\\]/);
 const AFTER_PORT = byteSet(/[?#,;|)\]']/);
+const VARIABLE_STARTS = ['${', '{{', '$('];
 const SEMICOLON = 0x3b;
 
 /** A value is judged by this many bytes at most, so that turning one down takes no longer however long it is. */
@@ -78,7 +79,7 @@ function keyBefore(text: Stretch, end: number, value: number): Key | undefined {
 /** Whether the value is empty, stars, a variable's name, or a word such as "null". */
 function isPlaceholder(text: Stretch, start: number, end: number): boolean {
   if (end <= start || text.skip(HIDING, start, end - start) === end) return true;
-  if (text.has('${', start) || text.has('{{', start) || text.has('$(', start)) return true;
+  if (text.hasAny(VARIABLE_STARTS, start)) return true;
   if (end - start === 2 && text.has('%s', start)) return true;
   if (text.at(start) === LESS && text.at(end - 1) === GREATER) return true;
   const from = OBJECT_SIGNS[text.at(start)] === 1 ? start + 1 : start;
