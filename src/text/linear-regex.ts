@@ -1,7 +1,7 @@
 import type { SpecPath } from '../errors';
 import { reserve, type Texts } from './batch';
 import { asBuffer, charSize, codePointAt } from './code-points';
-import { consumes, Op, type RegexProgram, regexProgram } from './regex-program';
+import { consumes, Op, type Opening, type RegexProgram, regexProgram } from './regex-program';
 
 /** The conditions of an `EMPTY_WIDTH` instruction. */
 const [BEGIN_LINE, END_LINE, BEGIN_TEXT, END_TEXT, WORD_BOUNDARY, NO_WORD_BOUNDARY] = [1, 2, 4, 8, 16, 32];
@@ -13,6 +13,23 @@ function conditionsAt(bytes: Uint8Array, at: number, start: number, end: number)
   const after = at === end ? END_TEXT | END_LINE : bytes[at] === 0x0a ? END_LINE : 0;
   const boundary = (at > start ? WORD_BYTES[bytes[at - 1]] : 0) !== (at < end ? WORD_BYTES[bytes[at]] : 0);
   return before | after | (boundary ? WORD_BOUNDARY : NO_WORD_BOUNDARY);
+}
+
+/** The first place from `from` where a match could start, or one past `end`. It reads only some of the bytes between. */
+function nextOpening({ width, fits }: Opening, bytes: Uint8Array, from: number, end: number): number {
+  let at = from;
+  if (width === 0) {
+    while (at < end && (bytes[at] & 0xc0) === 0x80) at++;
+    return at;
+  }
+  while (at + width <= end) {
+    // Bit `i` stays set while a match could start at `at + i`. The last byte rules out the most, so it is read first.
+    let starts = -1;
+    for (let back = 0; back < width && starts & 1; back++) starts &= fits[bytes[at + width - 1 - back]] >> back;
+    if (starts & 1) return at;
+    at += 31 - Math.clz32(starts & -starts);
+  }
+  return end + 1;
 }
 
 /** A test of the place `at` in the row `[start .. end)`, for what RE2's syntax cannot say. */
@@ -47,7 +64,7 @@ export class LinearRegex {
    */
   eachMatch(texts: Texts, found: (row: number, start: number, end: number) => void): void {
     const { count, valid, bytes, starts, ends } = texts;
-    const { literal, firstBytes } = this.#program;
+    const { literal, opening } = this.#program;
     const haystack = asBuffer(bytes).subarray(0, count > 0 ? ends[count - 1] : 0);
     for (let row = 0, nextLiteral = -1; row < count; row++) {
       const start = starts[row];
@@ -59,11 +76,10 @@ export class LinearRegex {
       }
       if (valid?.[row] === 0) continue;
       this.#forget(start);
-      for (let at = start; at <= end; ) {
-        while (at < end && firstBytes[bytes[at]] === 0) at++;
+      for (let at = nextOpening(opening, bytes, start, end); at <= end; ) {
         const matchEnd = this.#matchAt(bytes, at, start, end);
         if (matchEnd >= 0) found(row, at, matchEnd);
-        at = matchEnd > at ? matchEnd : at + 1;
+        at = nextOpening(opening, bytes, matchEnd > at ? matchEnd : at + 1, end);
       }
     }
   }

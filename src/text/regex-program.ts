@@ -33,6 +33,13 @@ interface Prefilter {
 }
 const [EXACT, AND] = [1, 2];
 
+/** What the first `width` bytes of a match can be. No match is shorter. */
+export interface Opening {
+  width: number;
+  /** For each byte, bit `i` is set if it can stand `i` places before the opening's last. Higher bits are all set. */
+  fits: Int32Array;
+}
+
 /** A pattern as a graph of instructions, with what lets a search skip text. */
 export interface RegexProgram {
   instructions: Instruction[];
@@ -42,13 +49,13 @@ export interface RegexProgram {
   /** For each instruction that several others lead to, its number among such; else -1. */
   joins: Int32Array;
   joinCount: number;
-  /** 1 for each byte at which a match can start. */
-  firstBytes: Uint8Array;
+  opening: Opening;
   /** Text that every match holds; may be empty. */
   literal: Buffer;
 }
 
 const MAX_INSTRUCTIONS = 100_000;
+const MAX_OPENING = 16;
 
 export function consumes(instruction: Instruction, code: number): boolean {
   if (instruction.op === Op.RUNE_ANY) return true;
@@ -60,23 +67,40 @@ function successors({ op, out, arg }: Instruction): number[] {
   return op === Op.ALT || op === Op.ALT_MATCH ? [out, arg] : [out];
 }
 
-function firstBytesOf(instructions: Instruction[], start: number, ascii: Uint8Array): Uint8Array {
-  const bytes = new Uint8Array(256);
-  const reached = new Set([start]);
-  for (const at of reached) {
-    const instruction = instructions[at];
-    const { op, runes } = instruction;
-    if (op === Op.MATCH) bytes.fill(1, 0, 0x80).fill(1, 0xc0);
-    if (op < Op.RUNE) {
-      for (const next of successors(instruction)) reached.add(next);
-      continue;
+function consumesBeyondAscii({ op, runes }: Instruction): boolean {
+  // A single letter may be matched in any case, and two of ASCII's have a third: the Kelvin sign and the long s.
+  const hasThirdCase = op === Op.RUNE && runes.length === 1 && /[ks]/i.test(String.fromCodePoint(runes[0]));
+  return op >= Op.RUNE_ANY || hasThirdCase || runes[runes.length - 1] >= 0x80;
+}
+
+function openingOf(instructions: Instruction[], start: number, ascii: Uint8Array): Opening {
+  /** For each offset into a match, the instructions that can run there and the bytes that can stand there. */
+  const offsets = Array.from({ length: MAX_OPENING + 4 }, () => ({
+    reached: new Set<number>(),
+    bytes: new Uint8Array(256),
+  }));
+  offsets[0].reached.add(start);
+  let width = 0;
+  for (; width < MAX_OPENING; width++) {
+    const { reached, bytes } = offsets[width];
+    for (const index of reached) {
+      const instruction = instructions[index];
+      for (const next of successors(instruction))
+        offsets[instruction.op < Op.RUNE ? width : width + 1].reached.add(next);
+      for (let byte = 0; byte < 0x80; byte++) bytes[byte] |= ascii[128 * index + byte];
+      if (instruction.op < Op.RUNE || !consumesBeyondAscii(instruction)) continue;
+      bytes.fill(1, 0xc0);
+      for (let more = 1; more < 4; more++) {
+        offsets[width + more].bytes.fill(1, 0x80, 0xc0);
+        offsets[width + more + 1].reached.add(instruction.out);
+      }
     }
-    for (let byte = 0; byte < 0x80; byte++) bytes[byte] |= ascii[128 * at + byte];
-    // A single character may be matched in any case, and some ASCII letters have a case beyond ASCII.
-    const foldsCase = op === Op.RUNE && runes.length === 1;
-    if (op >= Op.RUNE_ANY || foldsCase || runes[runes.length - 1] >= 0x80) bytes.fill(1, 0xc0);
+    if ([...reached].some((index) => instructions[index].op === Op.MATCH)) break;
   }
-  return bytes;
+  const fits = Int32Array.from({ length: 256 }, (_, byte) =>
+    offsets.slice(0, width).reduce((bits, { bytes }) => (bits << 1) | bytes[byte], -1),
+  );
+  return { width, fits };
 }
 
 function longestLiteral(filter: Prefilter | null): string {
@@ -118,7 +142,7 @@ export async function regexProgram(pattern: string, at?: SpecPath): Promise<Rege
   }
   let joinCount = 0;
   const joins = arrivals.map((count) => (count > 1 ? joinCount++ : -1));
-  const firstBytes = firstBytesOf(instructions, start, ascii);
+  const opening = openingOf(instructions, start, ascii);
   const literal = Buffer.from(longestLiteral(compiled.prefilter));
-  return { instructions, start, ascii, joins, joinCount, firstBytes, literal };
+  return { instructions, start, ascii, joins, joinCount, opening, literal };
 }
