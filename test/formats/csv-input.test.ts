@@ -164,6 +164,20 @@ test('a large file is split between rows, never inside quotes', async () => {
   expect(rows.map((row) => Number(row.__atlas_line))).toEqual(notes.map((_, id) => 2 + 2 * id));
 });
 
+test('quoted cells that look like rows do not mislead DuckDB in a partition of many buffers', async () => {
+  const note = (id) => `${'1,""a"",\n'.repeat(id % 40)}, again ""ok""`;
+  const content = `id,note\n${Array.from({ length: 90_000 }, (_, id) => `${id},"${note(id)}"\n`).join('')}`;
+  const { rows } = await read(content);
+  expect(rows.every((row, id) => row.id === String(id) && row.note === note(id).replaceAll('""', '"'))).toBe(true);
+  expect(rows).toHaveLength(90_000);
+});
+
+test('a declared date takes no text after it', async () => {
+  const content = 'a,b\n2024-01-02 junk,\n,2024-01-02 10:00:00 junk\n2024-01-02T10:00:00,\n';
+  const result = await read(content, { schema: { a: 'date', b: 'timestamp' } });
+  expect([result.rows, result.rejected.length]).toEqual([[{ a: '2024-01-02', b: null }], 2]);
+});
+
 test('the cutter and the reader agree on where records end, however the chunks fall', async () => {
   const text = fc.string({
     unit: fc.constantFrom('"', '"', ',', '\n', '\\', ' ', 'a', '\r'),

@@ -81,6 +81,15 @@ test('bad rows are located, and teach no type', async () => {
   ]);
 });
 
+test.each(['[INFO] started', '[1,', '{"a":\n{"a":'])('JSON Lines may start with the bad row %j', async (start) => {
+  expect((await read(`${start}\n{"a":2}\n`)).rows).toEqual([{ a: '2' }]);
+});
+
+test('a declared column may also be filtered on', async () => {
+  const options = { schema: { n: 'int' }, partitions: { n: [2, 3] }, limit: 1 };
+  expect((await read(jsonLines([{ n: 1 }, { n: 2 }, { n: 3 }]), options)).rows).toEqual([{ n: 2 }]);
+});
+
 test('a row nested 100 deep is read', async () => {
   const content = `${'{"a":['.repeat(50)}1${']}'.repeat(50)}`;
   expect(JSON.stringify((await read(content)).rows[0])).toBe(content.replace('1', '"1"'));

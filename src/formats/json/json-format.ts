@@ -9,7 +9,8 @@ import { JsonScanner, type JsonTask } from './json-scanner';
 import { mergeShapes, type Shape } from './shape';
 
 /** Whether the text is an array or an object over many lines, and not JSON Lines whose first line is odd. */
-function isDocument(head: string): boolean {
+function isDocument(path: string, head: string): boolean {
+  if (/\.(jsonl|ndjson)(\.\w+)?$/i.test(path) && !/^\s*(\[\s*[{\]]|\{\s*\n)/.test(head)) return false;
   const [first, second = ''] = head
     .trimStart()
     .split('\n', 2)
@@ -40,7 +41,7 @@ export const format: TextFormat<Layout, JsonTask, Shape> = {
   async open(path, options) {
     const { head, chunks, direct, encoding } = await decodeText(path, options);
     const start = markLength(head);
-    if (!isDocument(head.toString('latin1', start))) {
+    if (!isDocument(path, head.toString('latin1', start))) {
       return { layout: { unit: 'line', encoding }, chunks, direct, start, line: 1 };
     }
     const lines = documentLines(sliceBytes(chunks, start), path);

@@ -57,7 +57,9 @@ function toTime(sql: string, type: string, spelling: Spelling | undefined): stri
   const days = [...numbered, '%d %b %y', ...NAMED_DAYS];
   const formats = days.flatMap((day) => CLOCKS.map((clock) => literal(day + clock)));
   const spelt = `try_strptime(regexp_replace(${text}, '[-/., \u202f]+', ' ', 'g'), [${formats.join(', ')}])`;
-  return `CASE WHEN regexp_matches(${text}, '^\\d{4}[-/.]') THEN TRY_CAST(${iso} AS ${type}) ELSE TRY_CAST(${spelt} AS ${type}) END`;
+  // A cast straight to a date would pass over whatever follows it.
+  const parsed = type === 'DATE' ? `TRY_CAST(${iso} AS TIMESTAMP)` : iso;
+  return `CASE WHEN regexp_matches(${text}, '^\\d{4}[-/.]') THEN TRY_CAST(${parsed} AS ${type}) ELSE TRY_CAST(${spelt} AS ${type}) END`;
 }
 
 function fromText({ sql, spelling }: Cell, type: string): string {

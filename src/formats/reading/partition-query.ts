@@ -1,6 +1,6 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Column, findColumn } from '../../columns';
+import type { Column } from '../../columns';
 import { QueryError } from '../../duckdb/database';
 import { identifier, literal } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
@@ -86,7 +86,7 @@ export async function selectRows(partition: Partition, asked: Column[], located:
   // A Delta table's files never change, and their versions come from its log.
   if (partition.format !== 'delta') await inParallel(pieces, requireUnchanged);
   const needed = [...asked, ...declared, ...keep.map(({ column }) => column)];
-  const columns = needed.filter((column) => findColumn(needed, column.name) === column);
+  const columns = [...new Map(needed.map((column) => [column.name, column])).values()];
   const positions =
     located ||
     until !== undefined ||
