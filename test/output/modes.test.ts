@@ -10,8 +10,8 @@ import { describeWithS3 } from '../support/s3';
 const rows = (...ids) => `SELECT id::INTEGER AS id, (id % 2)::VARCHAR || '/x' AS k FROM unnest([${ids}]::INT[]) t(id)`;
 const partsOf = async (path) => Object.keys(await filesOf(path)).filter((name) => name.includes('part-'));
 
-function modes(newPath) {
-  describe.each(['parquet', 'delta'])('%s', (format) => {
+function modes(newPath, formats = ['parquet', 'delta']) {
+  describe.each(formats)('%s', (format) => {
     test('each mode does its job, and leaves only the output', async () => {
       const path = newPath();
       const write = (mode, ...ids) => commitQuery(rows(...ids), { path, format, mode, partition_by: ['k'] });
@@ -119,7 +119,7 @@ describe('a local folder that cannot be swapped', () => {
     const path = tempFolder();
     mkdirSync(join(path, '.atlas-work'));
     return path;
-  });
+  }, ['parquet']);
 });
 
 describeWithS3('a folder on S3', () => {

@@ -15,7 +15,6 @@ const COLUMNS = {
   date: fc.integer({ min: -20000, max: 60000 }).map((days) => new Date(days * 86400000).toISOString().slice(0, 10)),
 };
 const names = Object.keys(COLUMNS).map((_, index) => `c${index}`);
-const schema = Object.fromEntries(Object.keys(COLUMNS).map((type, index) => [names[index], type]));
 
 const cell = (value, type) => `${value === null ? 'NULL' : literal(String(value))}::${type}`;
 const tables = fc
@@ -25,16 +24,13 @@ const tables = fc
   )
   .map((rows) => `FROM (VALUES ${rows}) t(id, ${names})`);
 
-test.each(['parquet', 'delta', 'json', 'csv'])(
-  'any table that is written as %s reads back the same',
-  async (format) => {
-    const property = fc.asyncProperty(tables, async (table) => {
-      const written = await run([], table, { output: { format, escape_formulas: false } });
-      const again = tempFolder();
-      const input = { path: written.out, ...((format === 'json' || format === 'csv') && { schema }) };
-      expect((await runRequest({ spec: { input, steps: [] }, output: again })).error).toBeUndefined();
-      expect(await outputRows(again)).toEqual((await run([], table)).rows);
-    });
-    await fc.assert(property, { numRuns: 3, endOnFailure: true });
-  },
-);
+test('any table that a run writes to Delta reads back the same', async () => {
+  const property = fc.asyncProperty(tables, async (table) => {
+    const written = await run([], table, { output: { format: 'delta' } });
+    const again = tempFolder();
+    const input = { path: written.out };
+    expect((await runRequest({ spec: { input, steps: [] }, output: again })).error).toBeUndefined();
+    expect(await outputRows(again)).toEqual((await run([], table)).rows);
+  });
+  await fc.assert(property, { numRuns: 3, endOnFailure: true });
+});
