@@ -9,7 +9,7 @@ const groupValue = (text: Stretch, groups: DigitGroups, group: number) =>
 
 const isYear = (value: number) => value >= 1900 && value <= 2099;
 
-/** Dates, spans of years, decimals, round amounts and versions, which are no phone whatever word stands near. */
+/** Dates, spans of years or hours, decimals, round amounts and versions, which are no phone whatever word stands near. */
 export function isOtherNumber(text: Stretch, groups: DigitGroups, count: number): boolean {
   if (count === 1 || groups.plus) return false;
   const separator = groups.separators[1];
@@ -25,6 +25,8 @@ export function isOtherNumber(text: Stretch, groups: DigitGroups, count: number)
     const isDay = groups.sizes[0] <= 2 && groups.sizes[1] <= 2 && Math.min(first, second) <= 12;
     if (isDay && Math.max(first, second) <= 31 && isYear(third)) return true;
   }
+  const isHours = count === 4 && separator === POINT && groups.separators[2] === HYPHEN && first <= 24 && third <= 24;
+  if (isHours) return true;
   if (separator === POINT && (groups.sizes[1] === 1 || groups.sizes[2] === 1)) return true;
   const inThousands = groups.shape(1, count) === 33 || groups.shape(1, count) === 333;
   return inThousands && text.bytes[groups.starts[0]] !== ZERO && groupValue(text, groups, count - 1) === 0;

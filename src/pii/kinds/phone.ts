@@ -86,9 +86,9 @@ function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number)
   const { start, edge } = groups;
   const digits = groups.digits(count);
   const { cue, direct, end: cueEnd } = cueBefore(text, start);
+  if (hasUnit(text, end)) return false;
   if (direct && cue === 'phone') return true;
   if (edge === 'word') return direct && cue === 'call' && count > 2;
-  if (hasUnit(text, end)) return false;
 
   // Forms that speak for themselves.
   const named = direct && (cue === 'goods' || cue === 'machine' || cue === 'record' || cue === 'card');

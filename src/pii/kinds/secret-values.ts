@@ -60,6 +60,8 @@ const HIDING = byteSet(/[*x#?]/i);
 const NO_PROSE = byteSet(/[\d!@#$%^&*_+=]/);
 const OBJECT_SIGNS = byteSet(/[{(@[]/);
 const AUTHORITY = byteSet(/[^\0- "/<>\\]/);
+const AT_SIGNS = byteSet(/@/);
+const BEFORE_AT_SIGN = byteSet(/[\w+/=-]/);
 const AFTER_PORT = byteSet(/[?#,;|)\]']/);
 const VARIABLE_STARTS = ['${', '{{', '$('];
 const SEMICOLON = 0x3b;
@@ -87,11 +89,12 @@ function isPlaceholder(text: Stretch, start: number, end: number): boolean {
   return from === end || (!text.holds(ALPHANUMERICS, to, end) && NO_VALUES.get(text, from, to) === true);
 }
 
-function looksMadeUp(text: Stretch, start: number): boolean {
+function looksMadeUp(text: Stretch, start: number, prose: boolean): boolean {
   const end = text.skip(ENCODED, start, SAMPLE);
   if (end - start < 6 || (text.has('0x', start) && end - start < 32) || OBJECT_SIGNS[text.at(end)] === 1) return false;
   if (!text.holds(LETTERS, start, end)) return end - start >= 20;
-  return text.holds(DIGITS, start, end) || text.skip(TOKEN_BYTES, start, 24) === start + 24;
+  const longWord = prose ? 24 : 12;
+  return text.holds(DIGITS, start, end) || text.skip(TOKEN_BYTES, start, longWord) === start + longWord;
 }
 
 /** The closing quote on this line, or -1. In JSON within JSON, both quotes are `escaped`. */
@@ -130,9 +133,9 @@ function claimValue(text: Stretch, key: Key, at: number, prose: boolean): boolea
     const hasScheme = text.at(schemeEnd) === SPACE && SCHEMES.get(text, start, schemeEnd);
     if (hasScheme) start = schemeEnd + 1;
     const isLong = hasScheme && text.skip(ENCODED, start, 12) === start + 12;
-    return (isLong || looksMadeUp(text, start)) && text.claim(start, text.skip(ENCODED, start));
+    return (isLong || looksMadeUp(text, start, prose)) && text.claim(start, text.skip(ENCODED, start));
   }
-  if (key === 'token' && !looksMadeUp(text, start)) return false;
+  if (key === 'token' && !looksMadeUp(text, start, prose)) return false;
   const close = quoted ? closingQuote(text, start, quote, escaped) : -1;
   if (close >= 0) return !isPlaceholder(text, start, close) && text.claim(start, close);
 
@@ -152,12 +155,16 @@ function claimValue(text: Stretch, key: Key, at: number, prose: boolean): boolea
 
 /** The password in `scheme://user:password@host`. `start` is just after the slashes. */
 function claimUrlPassword(text: Stretch, start: number): boolean {
-  const end = text.skip(AUTHORITY, start);
+  let end = text.skip(AUTHORITY, start);
   let colon = start;
   while (colon < end && text.at(colon) !== COLON) colon++;
+  const portEnd = text.skip(DIGITS, colon + 1, 5);
+  // What follows the colon is no port, and no host has come yet: the password has a slash that was not escaped.
+  if (text.at(end) === SLASH && portEnd < end && !text.holds(AT_SIGNS, colon, end)) {
+    end = text.skip(BEFORE_AT_SIGN, end, SAMPLE) + 1;
+  }
   let sign = end - 1;
   while (sign > colon && !text.has('@', sign)) sign--;
-  const portEnd = text.skip(DIGITS, colon + 1, 5);
   const isPort = portEnd > colon + 1 && AFTER_PORT[text.at(portEnd)] === 1;
   if (sign <= colon || isPort || text.holds(AFTER_PORT, start, colon) || text.has('[', start)) return false;
   return !isPlaceholder(text, colon + 1, sign) && text.claim(colon + 1, sign);
