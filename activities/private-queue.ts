@@ -2,7 +2,8 @@ import { createHash, randomBytes } from 'node:crypto';
 import { existsSync, readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
 
-const PRIVATE = /^atlas-run-(\d+)-([0-9a-f]{8})-[0-9a-f]+$/;
+export const PRIVATE_PREFIX = 'atlas-run-';
+const PRIVATE = new RegExp(`^${PRIVATE_PREFIX}(\\d+)-([0-9a-f]{8})-[0-9a-f]+$`);
 
 /** Stands for the set of processes whose ids this one can see. */
 function machine(): string {
@@ -11,9 +12,14 @@ function machine(): string {
 }
 
 /** A task queue that only this process will poll. Its name lets others tell whether the process still lives. */
-export const newPrivateQueue = (): string => `atlas-run-${process.pid}-${machine()}-${randomBytes(3).toString('hex')}`;
+export const newPrivateQueue = (): string =>
+  `${PRIVATE_PREFIX}${process.pid}-${machine()}-${randomBytes(3).toString('hex')}`;
 
 export const isPrivateQueue = (queue: string): boolean => PRIVATE.test(queue);
+
+/** Whether a poller's identity, which the SDK makes as `pid@host`, is that of a private queue's own process. */
+export const isOwner = (identity: string, queue: string): boolean =>
+  identity.startsWith(`${PRIVATE.exec(queue)?.[1]}@`);
 
 /** A process's state on Linux, such as `T` for stopped and `Z` for dead but not yet reaped. */
 export function processState(pid: number): string | undefined {

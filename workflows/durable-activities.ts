@@ -18,7 +18,6 @@ import {
   TIMEOUT_ALLOWANCE,
   timedOut,
 } from './call-policy';
-import { codeSpan } from './job-names';
 import { cancellation } from './orchestrate';
 
 function toAtlasError(error: unknown, call: string, policy: CallPolicy): unknown {
@@ -40,7 +39,7 @@ export function durableActivities(planned: () => PlannedRun | undefined): Activi
     const stage = method === 'runTask' ? planned()?.stages[(argument as TaskRef).stage] : undefined;
     const schedule = () =>
       scheduleActivity(method, [argument], {
-        summary: stage ? `${call}: ${codeSpan(stage.label.slice(0, 80))}` : call,
+        summary: stage ? `${call}: ${stage.label.replace(/[^\w ,]/g, ' ').slice(0, 80)}` : call,
         startToCloseTimeout: Math.ceil(policy.timeoutSeconds * 1000) * TIMEOUT_ALLOWANCE,
         heartbeatTimeout: Math.ceil(policy.heartbeatSeconds * 1000),
         retry: {

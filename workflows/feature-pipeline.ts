@@ -18,7 +18,7 @@ import { type Failure, SpecError, toFailure } from '../src/errors';
 import { durableActivities } from './durable-activities';
 import { codeSpan, jobName, repeatOf } from './job-names';
 import { failedManifest, orchestrate, type Position } from './orchestrate';
-import { counted, describeProgress, type Progress, startingProgress } from './progress';
+import { counted, describeProgress, grouped, type Progress, startingProgress } from './progress';
 import { requestFault } from './request-fault';
 
 export interface PipelineArgument extends RunRequest {
@@ -44,7 +44,7 @@ function workflowFailure(manifest: Manifest, failure: Failure): ApplicationFailu
 }
 
 function describeEnd({ status, rows, error }: Manifest): string {
-  if (status === 'succeeded') return `Committed ${counted(rows.written, 'row')} of ${counted(rows.read, 'row')} read`;
+  if (status === 'succeeded') return `Committed ${grouped(rows.written)} of ${counted(rows.read, 'row')}`;
   return error ? `Failed: ${codeSpan(error.message)}` : `The run was ${status}`;
 }
 

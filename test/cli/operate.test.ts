@@ -75,6 +75,20 @@ test('a continued run can be started again from its own argument, and reset', as
   }
 });
 
+test('a run that brought its own workers can be started again and reset after they have gone', async () => {
+  const { workflow_id: workflowId } = JSON.parse(
+    (await atlas('run', 'basic', '-i', 'landing/2026-03-02', '-o', 'own', '--json')).stdout,
+  );
+  const { taskQueue } = await client.workflow.getHandle(workflowId).describe();
+  expect((await reset(workflowId, 1)).rows.written).toBe(2);
+  const args = [{ spec: 'basic', input: 'landing/2026-03-01', output: 'own' }];
+  // Another queue of the same dead process, as the first may still be polled for the reset.
+  const sibling = `${taskQueue}0`;
+  expect(
+    (await client.workflow.execute('featurePipeline', { workflowId, taskQueue: sibling, args })).rows.written,
+  ).toBe(1);
+});
+
 test('a reset never appends the same rows twice', async () => {
   await execute('append', {
     spec: { input: { path: 'many' }, output: { path: 'log', format: 'text', mode: 'append' } },

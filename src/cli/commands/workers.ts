@@ -56,26 +56,30 @@ async function work(flags: WorkerFlags, log: Log, server?: Server): Promise<void
   await withTemporal(
     async (connected) => {
       const { createWorker } = await import('../../runtime/create-worker');
-      const worker = await createWorker(connected, pool, {
-        taskQueue,
-        log,
-        ownsProcess: true,
-        graceSeconds: grace,
-        onProgress(workflow_id, progress) {
-          const atStart = progress.done + progress.failed === 0;
-          if (atStart || progress.phase !== 'running') log('INFO', describeProgress(progress), { workflow_id });
-        },
-        onEnd({ name, status, rows, error, workflow_id }) {
-          const detail =
-            status === 'succeeded' ? `: ${counted(rows.written, 'row')} written` : error ? `: ${error.message}` : '';
-          log(error ? 'ERROR' : 'INFO', `${name} ${status}${detail}`, {
-            workflow_id: workflow_id ?? '',
-            status,
-            ...rows,
-          });
-        },
-      });
+      const { adoptReruns } = await import('../../runtime/adopt-reruns');
+      const workerFor = (taskQueue: string) =>
+        createWorker(connected, pool, {
+          taskQueue,
+          log,
+          ownsProcess: true,
+          graceSeconds: grace,
+          onProgress(workflow_id, progress) {
+            const atStart = progress.done + progress.failed === 0;
+            if (atStart || progress.phase !== 'running') log('INFO', describeProgress(progress), { workflow_id });
+          },
+          onEnd({ name, status, rows, error, workflow_id }) {
+            const detail =
+              status === 'succeeded' ? `: ${counted(rows.written, 'row')} written` : error ? `: ${error.message}` : '';
+            log(error ? 'ERROR' : 'INFO', `${name} ${status}${detail}`, {
+              workflow_id: workflow_id ?? '',
+              status,
+              ...rows,
+            });
+          },
+        });
+      const worker = await workerFor(taskQueue);
       if (stop.aborted) return;
+      const adopting = taskQueue === DEFAULT_QUEUE && adoptReruns(connected.client, workerFor, { log, signal: stop });
       const running = worker.run();
       stop.addEventListener('abort', () => worker.getState() === 'RUNNING' && worker.shutdown());
       log('INFO', `Polling the queue "${taskQueue}" at ${connected.address}, ${counted(pool.size, 'task')} at a time.`);
@@ -83,6 +87,7 @@ async function work(flags: WorkerFlags, log: Log, server?: Server): Promise<void
       await running.catch((error: Error) => {
         if (!stop.aborted) throw new AtlasError('worker_failed', `The worker stopped: ${error.message.slice(0, 300)}`);
       });
+      await adopting;
       log('INFO', 'Stopped.');
     },
     { log, server, metrics, sdkLevel: 'WARNING' },
