@@ -27,7 +27,7 @@ test.each(examples.filter(({ name }) => name !== 'embed' && name !== 'language')
     const rows = table
       .trim()
       .split('\n')
-      .map((line) => line.slice(3, -3).split('` | `').map(rounded));
+      .map((line) => Array.from(line.matchAll(/`([^`]*)`/g), ([, cell]) => rounded(cell)));
     const [step, inputs] = [textSteps[name], rows.map(([input]) => input)];
     const state = step.kind === 'fitted' ? await fitStep(step, options, [inputs]) : undefined;
     const outputs = rounded(JSON.stringify(await applyStep(step, options, inputs, state)));
