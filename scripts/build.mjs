@@ -35,7 +35,7 @@ await part('wasm', ['assembly'], () => {
   }
 });
 
-const packing = ['scripts/pack-temporal.mjs', 'package-lock.json'];
+const packing = ['scripts/pack-temporal.mjs', 'scripts/pack-libraries.mjs', 'package-lock.json'];
 
 await part('typescript', ['src', 'workflows', 'activities', 'tsconfig.json', ...packing], async () => {
   for (const folder of ['src', 'workflows', 'activities']) rmSync(`dist/${folder}`, { recursive: true, force: true });
@@ -44,6 +44,10 @@ await part('typescript', ['src', 'workflows', 'activities', 'tsconfig.json', ...
   await (await import('./pack-temporal.mjs')).packSdk();
 });
 
-await part('workflows', ['workflows', 'src/errors.ts', 'src/engine/manifest.ts', ...packing], async () => {
-  await (await import('./pack-temporal.mjs')).bundleWorkflows();
-});
+await part(
+  'workflows',
+  ['workflows', 'src/errors.ts', 'src/suggest.ts', 'src/engine/manifest.ts', ...packing],
+  async () => {
+    await (await import('./pack-temporal.mjs')).bundleWorkflows();
+  },
+);
