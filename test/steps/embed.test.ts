@@ -20,10 +20,6 @@ const dot = (a, b) => a.reduce((sum, value, at) => sum + value * b[at], 0);
 describe('with the real model', () => {
   let folder;
   beforeAll(async () => {
-    // The native binding's arrays come from outside jest's sandbox, and ONNX Runtime checks their class.
-    Object.defineProperty(Float32Array, Symbol.hasInstance, {
-      value: (array) => array?.[Symbol.toStringTag] === 'Float32Array',
-    });
     folder = await fetchModel(MINILM);
   }, 600_000);
 

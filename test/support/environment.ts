@@ -7,3 +7,9 @@ for (const name of Object.keys(process.env)) {
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 
 configureGlobal({ seed: Number(process.env.SEED ?? 20261221) });
+
+// Native bindings make their arrays outside jest's sandbox, and ONNX Runtime checks their class.
+Object.defineProperty(Float32Array, Symbol.hasInstance, {
+  value: (array) => array?.[Symbol.toStringTag] === 'Float32Array',
+  configurable: true,
+});
