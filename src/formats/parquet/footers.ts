@@ -91,7 +91,7 @@ async function overFiles<Row>(files: FooterFile[], query: (list: string) => Prom
 }
 
 /** Each file's columns and row count. `schemas` remembers the schemas met so far, as describing one costs two queries. */
-export async function readFooters(files: FooterFile[], db: Database, schemas = new Map<string, ParquetColumn[]>()) {
+export async function readFooters(files: FooterFile[], db: Database, schemas: Map<string, ParquetColumn[]>) {
   const element = '[e.name, e.type, e.repetition_type, e.converted_type, e.logical_type, e.duckdb_type]';
   const rows = await overFiles(files, (list) =>
     db.rows<{ local: string; rows: bigint; schema: string }>(

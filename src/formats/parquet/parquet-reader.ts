@@ -30,6 +30,10 @@ const SMALL_FILE_BYTES = 2 << 20;
 
 type Schemas = Map<string, ParquetColumn[]>;
 
+/** Those that this process has read, by a hash of their content; the tasks of a run mostly share one. */
+const knownSchemas: Schemas = new Map();
+const MOST_KNOWN_SCHEMAS = 100;
+
 async function surveyBatch(files: InputFile[], schemas: Schemas, { db, scratch, partitionSize }: SurveyContext) {
   const folder = await mkdtemp(join(scratch, 'footers-'));
   try {
@@ -94,7 +98,8 @@ export async function openPieces<P extends Piece>(
     const local = await (isSparse(piece) ? localFooter(piece, scratch) : storage.localize(piece.path, scratch));
     return { path: piece.path, local };
   });
-  const footers = await readFooters(locals, db);
+  if (knownSchemas.size > MOST_KNOWN_SCHEMAS) knownSchemas.clear();
+  const footers = await readFooters(locals, db, knownSchemas);
   const opened: OpenPiece<P>[] = [];
   for (const [index, piece] of pieces.entries()) {
     const [{ local }, { columns, rows }] = [locals[index], footers[index]];
