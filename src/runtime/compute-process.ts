@@ -83,7 +83,10 @@ export class ComputeProcess {
     signal?.throwIfAborted();
     const name = describeCall(call.method, call.argument);
     if (overran) throw timedOut(name, timeoutSeconds);
-    const mend = 'If memory ran out, lower --workers or "input.partition_size".';
+    const mend =
+      stopped >= STOPPED_CHECKS
+        ? 'It had been stopped by a signal.'
+        : 'If memory ran out, lower --workers or "input.partition_size".';
     const message = `${name} lost its compute process (${outcome}). ${mend}`;
     throw new AtlasError('process_died', message, { retryable: true });
   }

@@ -48,6 +48,8 @@ function refusal(error: unknown): string {
   if (/refused/i.test(text)) return 'the connection was refused';
   if (/dns error|lookup/i.test(text)) return 'the host name is unknown';
   if (/certificate|tls|InvalidContentType/i.test(text)) return 'TLS failed; check the TEMPORAL_TLS_* settings';
+  if (/connection (closed|reset)|broken pipe|h2 protocol/i.test(text))
+    return 'it hung up; it may want TLS or a client certificate';
   if (/unauthenticated|unauthorized|permission/i.test(text)) return 'access was denied; check TEMPORAL_API_KEY';
   return text.slice(0, 200);
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { counted, describeProgress } from '../../../workflows/progress';
 import { AtlasError } from '../../errors';
@@ -17,9 +18,15 @@ async function status(id: string | undefined, { json, limit }: { json?: boolean;
   const { tell, withTemporal } = await import('../with-temporal');
   const { localTime } = await import('../logger');
   const { summary } = await import('../summary');
-  const states = await withTemporal(async ({ client }) =>
-    id ? [await (await runs()).runState(client, id)] : (await runs()).recentRuns(client, limit),
-  );
+  const { namesServer } = await import('../../runtime/server/find-server');
+  const { homeFolder } = await import('../../runtime/server/home');
+  // No server need be started, let alone downloaded, to learn that nothing has run here.
+  const unused = !id && !namesServer() && !existsSync(homeFolder());
+  const states = unused
+    ? []
+    : await withTemporal(async ({ client }) =>
+        id ? [await (await runs()).runState(client, id)] : (await runs()).recentRuns(client, limit),
+      );
   const paint = paintFor(process.stdout);
   if (json) return printJson(id ? (states[0].manifest ?? states[0]) : states);
   if (states.length === 0) return tell('NOTICE', 'There are no recent runs.');
