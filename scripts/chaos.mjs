@@ -135,6 +135,8 @@ const changesOutput = (request, format) =>
 
 /** The output of a run with no faults, and how many requests such a run makes, in all and to change the output. */
 async function undisturbed(format) {
+  // Every round replaces an earlier output, which takes other steps than writing the first.
+  await run(0, format);
   const counts = { requests: 0, commitSteps: 0 };
   onRequest = (request) => {
     counts.requests++;
