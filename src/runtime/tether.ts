@@ -2,7 +2,8 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { rm } from 'node:fs/promises';
 
 /** A line on standard input says that the child has ended; a bare end of input, that its parent has. */
-const WATCH = 'read -r _ || kill -9 "$1"; [ -z "$2" ] || rm -rf -- "$2" || { sleep 1; rm -rf -- "$2"; }';
+const WATCH =
+  'PATH=$PATH:/bin:/usr/bin; read -r _ || kill -9 "$1"; [ -z "$2" ] || rm -rf -- "$2" || { sleep 1; rm -rf -- "$2"; }';
 
 /**
  * Ends `child` when this process ends, however either is occupied and even under SIGKILL, and removes `folder` after it.
