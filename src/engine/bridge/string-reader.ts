@@ -1,6 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
 import { reserve, type Texts } from '../../text/batch';
-import { ENTRY_BYTES, INLINE_BYTES, readArray, readValidity } from './vector-memory';
+import { ENTRY_BYTES, INLINE_BYTES, readArray, readValidity, release } from './vector-memory';
 
 /** Between strings of one Parquet page lies a four-byte length. */
 const GAP_BYTES = 8;
@@ -66,7 +66,9 @@ export class StringReader {
       }
       const pointerAt = words.byteOffset + first * ENTRY_BYTES + 8;
       this.#bytes = reserve(this.#bytes, size + length);
-      this.#bytes.set(duckdb.get_data_from_pointer(words.buffer as ArrayBuffer, pointerAt, length), size);
+      const run = duckdb.get_data_from_pointer(words.buffer as ArrayBuffer, pointerAt, length);
+      this.#bytes.set(run, size);
+      if (length >= PAGE_BYTES) release(run);
       size += length + short;
     }
 
