@@ -1,11 +1,10 @@
-import { join } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance, type JS } from '@duckdb/node-api';
 import type { Column } from '../columns';
 import { AtlasError } from '../errors';
 
 export interface DatabaseOptions {
-  /** A local folder to spill into. */
-  scratch: string;
+  /** A folder to spill into, which DuckDB makes when it must and removes when it closes. */
+  spill: string;
   /** Default 1, which also keeps rows in order and sums repeatable. */
   threads?: number;
 }
@@ -35,25 +34,40 @@ export class QueryError extends AtlasError {
   }
 }
 
-/** A private in-memory DuckDB that loads no extension and keeps time in UTC. */
-export class Database {
-  private constructor(
-    private readonly instance: DuckDBInstance,
-    readonly connection: DuckDBConnection,
-  ) {}
+/** An in-memory DuckDB that loads no extension. */
+export function createInstance({ spill, threads = 1 }: DatabaseOptions): Promise<DuckDBInstance> {
+  return DuckDBInstance.create(':memory:', {
+    threads: String(threads),
+    memory_limit: process.env.ATLAS_MEMORY || '600MB',
+    temp_directory: spill,
+    autoinstall_known_extensions: 'false',
+    autoload_known_extensions: 'false',
+    enable_external_file_cache: 'false',
+  });
+}
 
-  static async open({ scratch, threads = 1 }: DatabaseOptions): Promise<Database> {
-    const instance = await DuckDBInstance.create(':memory:', {
-      threads: String(threads),
-      memory_limit: process.env.ATLAS_MEMORY || '600MB',
-      temp_directory: join(scratch, 'spill'),
-      autoinstall_known_extensions: 'false',
-      autoload_known_extensions: 'false',
-      enable_external_file_cache: 'false',
-    });
-    const database = new Database(instance, await instance.connect());
+/** A connection to DuckDB that keeps time in UTC. */
+export class Database {
+  readonly #closers: (() => void)[] = [];
+
+  private constructor(readonly connection: DuckDBConnection) {}
+
+  static async connect(instance: DuckDBInstance): Promise<Database> {
+    const database = new Database(await instance.connect());
     await database.run("SET TimeZone = 'UTC'");
     return database;
+  }
+
+  /** Connects to an instance of its own. */
+  static async open(options: DatabaseOptions): Promise<Database> {
+    const instance = await createInstance(options);
+    const database = await Database.connect(instance);
+    database.onClose(() => instance.closeSync());
+    return database;
+  }
+
+  onClose(closer: () => void): void {
+    this.#closers.push(closer);
   }
 
   /** Runs statements, and returns how many rows the last one inserted or copied. */
@@ -73,7 +87,7 @@ export class Database {
 
   close(): void {
     this.connection.closeSync();
-    this.instance.closeSync();
+    for (const closer of this.#closers) closer();
   }
 }
 

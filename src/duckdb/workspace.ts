@@ -13,7 +13,7 @@ export interface Workspace {
 export async function withWorkspace<T>(work: (workspace: Workspace) => Promise<T>, threads = 1): Promise<T> {
   const scratch = await mkdtemp(join(tmpdir(), 'atlas-'));
   try {
-    const db = await Database.open({ scratch, threads });
+    const db = await Database.open({ spill: join(scratch, 'spill'), threads });
     try {
       return await work({ db, scratch });
     } finally {

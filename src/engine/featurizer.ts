@@ -75,7 +75,7 @@ async function compile(source: string | object, options: FeaturizerOptions, work
 /** Readies a spec's steps to run on single records in this process, with the very code and state of a training run. */
 export async function openFeaturizer(source: string | object, options: FeaturizerOptions): Promise<Featurizer> {
   const scratch = await mkdtemp(join(tmpdir(), 'atlas-'));
-  const db = await Database.open({ scratch });
+  const db = await Database.open({ spill: join(scratch, 'spill') });
   // Calls take turns, as they share the kernels' buffers.
   let queue: Promise<unknown> = Promise.resolve();
   async function close(): Promise<void> {

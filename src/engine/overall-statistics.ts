@@ -8,14 +8,14 @@ const SAMPLE_ROWS = 100_000;
 const MARGIN = 0.01;
 
 /**
- * The values of `rows` (one column, `v`) at a rank and the next, counted from 0, as a query of `low` and `high`.
+ * The values of `rows` (their column `v`; `place` serves to sample them) at a rank and the next, counted from 0, as a query of `low` and `high`.
  * Only a bracket that a sample puts around the rank is sorted. Should the sample mislead, all is: slower, and as exact.
  */
 async function atRank(rows: string, count: number, rank: number, db: Database): Promise<string> {
   let [candidates, skipped] = [rows, 0];
   if (count > SORTED_WHOLE) {
     const [from, to] = [-MARGIN, MARGIN].map((margin) => Math.min(1, Math.max(0, rank / count + margin)));
-    const sample = `SELECT v FROM (${rows}) USING SAMPLE ${((100 * SAMPLE_ROWS) / count).toFixed(9)} PERCENT (bernoulli)`;
+    const sample = `SELECT v FROM (${rows}) WHERE hash(place) < ${(2n ** 64n * BigInt(SAMPLE_ROWS)) / BigInt(count)}::UBIGINT`;
     await db.run(`CREATE OR REPLACE TEMP TABLE bracket AS
       SELECT quantile_disc(v, ${from}) AS least, quantile_disc(v, ${to}) AS most FROM (${sample})`);
     // Values below the bracket are only counted, as one null.
@@ -55,14 +55,14 @@ async function statisticQuery(
   return `SELECT low::DOUBLE + ${fraction} * (high::DOUBLE - low::DOUBLE) FROM (${around})`;
 }
 
-/** A measure over all rows of `table`, exactly and in bounded memory, as text; null if the column has no value. */
+/** A measure over all rows of the Parquet `table`, exactly and in bounded memory, as text; null if the column has no value. */
 export async function overallStatistic(
   measure: Measure,
   selector: string | undefined,
   table: string,
   db: Database,
 ): Promise<string | null> {
-  const rows = `SELECT ${measure.field.id} AS v FROM ${table} WHERE ${learntRows(measure, selector)}`;
+  const rows = `SELECT ${measure.field.id} AS v, file_row_number + (file_index::BIGINT << 32) AS place FROM ${table} WHERE ${learntRows(measure, selector)}`;
   const [{ count }] = await db.rows<{ count: number }>(`SELECT count(*)::DOUBLE AS count FROM (${rows})`);
   if (count === 0) return null;
   const query = await statisticQuery(measure, rows, count, db);

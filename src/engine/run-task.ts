@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, readdir } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
-import { withWorkspace } from '../duckdb/workspace';
 import { POSITION } from '../plan/plan';
 import type { StepSet } from '../steps/step';
 import { inParallel } from '../storage/in-parallel';
@@ -10,6 +9,7 @@ import { readIfPresent } from '../storage/storage-for';
 import type { Receipt } from './protocol';
 import { computeTask, type Task } from './task/compute-task';
 import { TASK_FILES, type TaskResult } from './task/task-result';
+import { TaskWorkspace } from './task/task-workspace';
 import { digest } from './work/digest';
 import type { MergedStage, RunStore } from './work/run-store';
 import { doneRecord } from './work/work-folder';
@@ -55,9 +55,11 @@ async function reuse({ storage, folder: run }: RunStore, key: string, folder: st
   }
 }
 
+const workspaces = new TaskWorkspace();
+
 async function compute(store: RunStore, task: Task, origin: string): Promise<TaskResult> {
-  const started = Date.now();
-  return withWorkspace(async (workspace) => {
+  return workspaces.run(async (workspace) => {
+    const started = Date.now();
     const local = isS3(task.folder) ? join(workspace.scratch, 'task') : task.folder;
     await mkdir(local, { recursive: true });
     const result = await computeTask({ ...task, folder: local }, workspace);

@@ -14,7 +14,7 @@ export const idsIn = (sql: string): string[] => [...new Set(sql.replace(/'[^']*'
 
 /** Gives a database the functions that expressions may use beyond DuckDB's own. */
 export async function defineFunctions(db: Database): Promise<void> {
-  await db.run(`CREATE OR REPLACE MACRO safe_divide
+  await db.run(`CREATE OR REPLACE TEMP MACRO safe_divide
     (a, b) AS a / nullif(b, 0), (a, b, fallback) AS coalesce(a / nullif(b, 0), fallback)`);
 }
 

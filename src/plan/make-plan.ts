@@ -8,6 +8,7 @@ import type { StepSet } from '../steps/step';
 import { compileSteps } from './compile-steps';
 import { cutStages, prune } from './cut-stages';
 import { fitsUsedBy, type Model, statesFrom } from './model';
+import { packVectors } from './pack-vectors';
 import type { CheckPlan, Plan, ProfilePlan, Sink } from './plan';
 import { planChecks } from './plan-checks';
 import { planSinks, refuseRawModel } from './plan-sinks';
@@ -75,13 +76,15 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
   );
 
   const buckets = bucketCount(spec.buckets, input, workers);
+  const stages = cutStages(operations, wanted, { saved, partitions: input.partitions.length, buckets });
+  packVectors(stages, program.fits, program.types);
   return {
     name: spec.name,
     input,
     maxRejected: spec.input.max_rejected,
     source: program.source,
     types: { ...program.types, ...Object.fromEntries(LOCATION_COLUMNS.map(({ name, type }) => [name, type])) },
-    stages: cutStages(operations, wanted, { saved, partitions: input.partitions.length, buckets }),
+    stages,
     fits: program.fits,
     savedStates: model && statesFrom(model, program.fits, used, steps),
     checks,

@@ -22,6 +22,8 @@ export interface Origin {
 export interface Slot {
   id: string;
   kind: ValueKind;
+  /** A vector that DuckDB holds as a BLOB. */
+  packed?: true;
 }
 
 export interface KernelFit extends Origin {

@@ -16,6 +16,13 @@ import { tether } from './tether';
 const STOPPED_CHECKS = 10;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+/** By default glibc hands each freed buffer back to the system, and the next batch pays to fault it in again. */
+const MALLOC_SETTINGS = {
+  MALLOC_MMAP_THRESHOLD_: String(32 << 20),
+  MALLOC_TRIM_THRESHOLD_: String(128 << 20),
+  MALLOC_ARENA_MAX: '2',
+};
+
 /** A child process that runs the engine, with a temporary folder of its own that goes when it does. */
 export class ComputeProcess {
   /** False once it has died or been told to. */
@@ -31,7 +38,7 @@ export class ComputeProcess {
     const output = process.env.ATLAS_DEBUG ? 2 : 'ignore';
     this.#child = fork(packageFile('dist/src/runtime/compute-main.js'), [engine, JSON.stringify(options)], {
       execArgv: [],
-      env: { ...process.env, TMPDIR: scratch, TEMP: scratch, TMP: scratch },
+      env: { ...MALLOC_SETTINGS, ...process.env, TMPDIR: scratch, TEMP: scratch, TMP: scratch },
       stdio: ['ignore', output, output, 'ipc'],
     });
     tether(this.#child, scratch);

@@ -50,7 +50,7 @@ interface KernelStepBase<Options, Input> extends StepBase<Options, Input> {
 /** A step that maps each row by itself, in TypeScript. */
 export interface RowStep<Options = unknown, Input = Options> extends KernelStepBase<Options, Input> {
   kind: 'row';
-  /** Called once a task. Heavy libraries and word lists load here, and are kept for the process. */
+  /** Called once a run in each process. Heavy libraries and word lists load here. */
   open(options: Options, context: KernelContext): Kernel | Promise<Kernel>;
 }
 

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { VECTOR_TYPE } from '../../src/columns';
 import { literal } from '../../src/duckdb/sql';
 import { withWorkspace } from '../../src/duckdb/workspace';
+import { packVectors, vectorUnpacker } from '../../src/engine/bridge/packed-vectors';
 import { ScalarFunctions } from '../../src/engine/bridge/scalar-functions';
 import { fuseKernels } from '../../src/engine/task/fuse-kernels';
 import { inputOf } from '../support/pipeline';
@@ -55,5 +56,29 @@ test('any texts cross unchanged', async () => {
       expect(await roundTrip(`FROM ${literal(file)}`, 'text')).toEqual({ rows: values.length, wrong: 0 });
     }),
     { numRuns: 15 },
+  );
+});
+
+test('packing keeps every index and every bit of every value', () => {
+  const small = fc.tuple(fc.nat(70000), fc.nat(70000));
+  const row = fc.option(fc.oneof(fc.array(small, { maxLength: 3 }), fc.array(fc.tuple(fc.nat(), fc.double()))));
+  fc.assert(
+    fc.property(fc.array(row), (rows) => {
+      const entries = rows.flatMap((each) => each ?? []);
+      const offsets = Int32Array.from([
+        0,
+        ...rows.map((_, i) => rows.slice(0, i + 1).flatMap((each) => each ?? []).length),
+      ]);
+      const vectors = {
+        ...{ kind: 'vector', count: rows.length, size: rows.some(Boolean) ? 2 ** 31 - 1 : 0, offsets },
+        valid: Uint8Array.from(rows, (each) => Number(each !== null)),
+        indices: Int32Array.from(entries, ([index]) => index),
+        values: Float64Array.from(entries, ([, value]) => value),
+      };
+      const { indices, values, ...rest } = vectorUnpacker()(packVectors(vectors));
+      expect({ ...rest, indices: indices.slice(0, entries.length), values: values.slice(0, entries.length) }).toEqual(
+        vectors,
+      );
+    }),
   );
 });

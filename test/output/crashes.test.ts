@@ -44,7 +44,7 @@ for (const name of ['write', 'create', 'copy', 'remove', 'removeUnchanged']) {
 let workspace;
 beforeAll(async () => {
   const scratch = tempFolder();
-  workspace = { scratch, db: await Database.open({ scratch }) };
+  workspace = { scratch, db: await Database.open({ spill: join(scratch, 'spill') }) };
 });
 afterAll(() => workspace.db.close());
 

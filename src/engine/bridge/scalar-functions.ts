@@ -4,7 +4,10 @@ import { INTERNAL_PREFIX } from '../../columns';
 import type { Database } from '../../duckdb/database';
 import type { ValueKind } from '../../text/batch';
 
-const DUCKDB_TYPES: Record<ValueKind, api.DuckDBType> = {
+export type Carrier = ValueKind | 'blob';
+
+const DUCKDB_TYPES: Record<Carrier, api.DuckDBType> = {
+  blob: api.BLOB,
   text: api.VARCHAR,
   tokens: api.LIST(api.VARCHAR),
   vector: api.STRUCT({
@@ -22,6 +25,25 @@ const DUCKDB_TYPES: Record<ValueKind, api.DuckDBType> = {
 export type BatchFunction = (inputs: duckdb.Vector[], outputs: duckdb.Vector[], count: number) => void;
 
 let defined = 0;
+/** An instance keeps its functions for good, so what they hold on to is kept here, until their connection closes. */
+const bodies = new Map<string, { body: BatchFunction; owner: ScalarFunctions }>();
+const allTrue = new Uint8Array(duckdb.vector_size()).fill(1);
+
+function callbackFor(name: string, parameters: number, results: number): duckdb.ScalarFunctionMainFunction {
+  return (info, chunk, output) => {
+    const [found, count] = [bodies.get(name), duckdb.data_chunk_get_size(chunk)];
+    if (!found || count === 0) return;
+    try {
+      duckdb.copy_data_to_vector(duckdb.struct_vector_get_child(output, 0), 0, allTrue.buffer, 0, count);
+      const inputs = Array.from({ length: parameters }, (_, index) => duckdb.data_chunk_get_vector(chunk, index));
+      const outputs = Array.from({ length: results }, (_, index) => duckdb.struct_vector_get_child(output, index + 1));
+      found.body(inputs, outputs, count);
+    } catch (error) {
+      found.owner.error ??= error;
+      duckdb.scalar_function_set_error(info, 'stopped');
+    }
+  };
+}
 
 /** Lets a query call TypeScript, with up to 2,048 rows at a time. */
 export class ScalarFunctions {
@@ -31,7 +53,7 @@ export class ScalarFunctions {
   constructor(private readonly db: Database) {}
 
   /** Returns the name of an SQL function whose result is a struct of `done`, which is true, and `r0`, `r1`, … */
-  define(parameters: readonly ValueKind[], results: readonly ValueKind[], body: BatchFunction): string {
+  define(parameters: readonly Carrier[], results: readonly Carrier[], body: BatchFunction): string {
     const name = `${INTERNAL_PREFIX}function_${defined++}`;
     const fields = results.map((kind, index) => [`r${index}`, DUCKDB_TYPES[kind]]);
     const scalar = new api.DuckDBScalarFunction();
@@ -42,20 +64,9 @@ export class ScalarFunctions {
     scalar.setSpecialHandling();
     scalar.setVolatile();
 
-    const allTrue = new Uint8Array(duckdb.vector_size()).fill(1);
-    duckdb.scalar_function_set_function(scalar.scalar_function, (info, chunk, output) => {
-      try {
-        const count = duckdb.data_chunk_get_size(chunk);
-        if (count === 0) return;
-        duckdb.copy_data_to_vector(duckdb.struct_vector_get_child(output, 0), 0, allTrue.buffer, 0, count);
-        const inputs = parameters.map((_, index) => duckdb.data_chunk_get_vector(chunk, index));
-        const outputs = results.map((_, index) => duckdb.struct_vector_get_child(output, index + 1));
-        body(inputs, outputs, count);
-      } catch (error) {
-        this.error ??= error;
-        duckdb.scalar_function_set_error(info, 'stopped');
-      }
-    });
+    duckdb.scalar_function_set_function(scalar.scalar_function, callbackFor(name, parameters.length, results.length));
+    bodies.set(name, { body, owner: this });
+    this.db.onClose(() => bodies.delete(name));
     this.db.connection.registerScalarFunction(scalar);
     return name;
   }

@@ -18,6 +18,7 @@ export function writeStrings(
   at: number,
   { bytes, starts, ends }: Pick<Texts, 'bytes' | 'starts' | 'ends'>,
   count: number,
+  type: 'text' | 'blob' = 'text',
 ): void {
   entries = reserve(entries, count * ENTRY_BYTES).fill(0, 0, count * ENTRY_BYTES);
   const [heads, words] = [entries, new Uint32Array(entries.buffer, 0, count * 4)];
@@ -39,7 +40,7 @@ export function writeStrings(
   if (size > 0) {
     const whole = joined.subarray(0, size);
     // DuckDB would store a null instead, and leave no pointer to take.
-    if (!isUtf8(whole)) throw new DataError('invalid_text', 'It gave text that is not valid UTF-8.');
+    if (type === 'text' && !isUtf8(whole)) throw new DataError('invalid_text', 'It gave text that is not valid UTF-8.');
     duckdb.vector_assign_string_element_len(vector, at, whole);
     const [low, high] = readArray(vector, Uint32Array, (at + 1) * 4).subarray(at * 4 + 2);
     for (let row = 0; row < count; row++) {

@@ -1,5 +1,5 @@
 import duckdb from '@duckdb/node-bindings';
-import type { Values } from '../../text/batch';
+import type { Texts, Values } from '../../text/batch';
 import { writeArray, writeValidity } from './vector-memory';
 import { writeStrings } from './write-strings';
 
@@ -56,4 +56,9 @@ export function writeValues(vector: duckdb.Vector, at: number, column: Values): 
       writeArray(vector, at, column.values, count);
   }
   writeValidity(vector, at, valid, count);
+}
+
+export function writeBlobs(vector: duckdb.Vector, at: number, rows: Texts): void {
+  writeStrings(vector, at, rows, rows.count, 'blob');
+  writeValidity(vector, at, rows.valid, rows.count);
 }

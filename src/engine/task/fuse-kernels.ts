@@ -1,11 +1,12 @@
 import { AtlasError, fromFailure, toFailure } from '../../errors';
 import type { Origin, Slot } from '../../plan/plan';
 import type { Kernel } from '../../steps/kernel-step';
-import type { Texts, Values } from '../../text/batch';
+import type { Texts, Values, Vectors } from '../../text/batch';
+import { packVectors, vectorUnpacker } from '../bridge/packed-vectors';
 import { readValues } from '../bridge/read-values';
 import { type BatchFunction, type ScalarFunctions, withCall } from '../bridge/scalar-functions';
 import { StringReader } from '../bridge/string-reader';
-import { writeValues } from '../bridge/write-values';
+import { writeBlobs, writeValues } from '../bridge/write-values';
 
 export interface OpenKernel extends Origin {
   inputs: Slot[];
@@ -40,19 +41,30 @@ interface Result extends Slot {
   original?: string;
 }
 
+/** One for each argument's place. A call ends before the next begins, so all functions share them. */
+const buffers: { reader: StringReader; unpack: (rows: Texts) => Vectors }[] = [];
+
 function batchFunction(kernels: readonly OpenKernel[], parameters: Slot[], results: Result[]): BatchFunction {
-  const readers = parameters.map(() => new StringReader());
+  while (buffers.length < parameters.length) buffers.push({ reader: new StringReader(), unpack: vectorUnpacker() });
+  const readers = parameters.map((_, index) => buffers[index].reader);
+  const unpackers = parameters.map(({ packed }, index) => packed && buffers[index].unpack);
   return (inputs, outputs, count) => {
     let [current] = kernels;
     function run(columns: Values[], at: number): void {
-      const values = new Map(parameters.map(({ id }, index) => [id, columns[index]]));
+      const values = new Map(
+        parameters.map(({ id }, index) => [id, unpackers[index]?.(columns[index] as Texts) ?? columns[index]]),
+      );
       for (current of kernels) {
         const written = current.run(current.inputs.map(({ id }) => values.get(id) as Values));
         for (const [index, { id }] of current.outputs.entries()) values.set(id, written[index]);
       }
-      for (const [index, { id, maker, original }] of results.entries()) {
+      for (const [index, { id, maker, original, packed }] of results.entries()) {
         current = maker;
         const column = values.get(id) as Values;
+        if (packed) {
+          writeBlobs(outputs[index], at, packVectors(column as Vectors));
+          continue;
+        }
         const edited = original ? (column as Texts).edited : undefined;
         writeValues(
           outputs[index],
@@ -63,9 +75,11 @@ function batchFunction(kernels: readonly OpenKernel[], parameters: Slot[], resul
     }
 
     try {
-      if (parameters.some(({ kind }) => kind !== 'text')) {
+      if (parameters.some(({ kind, packed }) => kind !== 'text' && !packed)) {
         run(
-          parameters.map(({ kind }, index) => readValues(inputs[index], kind, count, readers[index])),
+          parameters.map(({ kind, packed }, index) =>
+            readValues(inputs[index], packed ? 'text' : kind, count, readers[index]),
+          ),
           0,
         );
         return;
@@ -101,7 +115,7 @@ export function fuseKernels(
     return maker.outputs.filter(({ id }) => needed.includes(id)).map((slot) => ({ ...slot, maker, original }));
   });
 
-  const kinds = (slots: Slot[]) => slots.map(({ kind }) => kind);
+  const kinds = (slots: Slot[]) => slots.map(({ kind, packed }) => (packed ? 'blob' : kind));
   const name = functions.define(kinds(parameters), kinds(results), batchFunction(kernels, parameters, results));
   const called = withCall(query, `${name}(${parameters.map(({ id }) => id).join(', ')})`, 'result');
   const columns = results.map(({ id, original }, index) =>

@@ -1,8 +1,8 @@
 import type { Workspace } from '../../duckdb/workspace';
 import { SpecError } from '../../errors';
 import { defineFunctions } from '../../plan/check-expression';
-import type { Fit, Operation, Origin } from '../../plan/plan';
-import type { FittedStep, Learner, RowStep } from '../../steps/kernel-step';
+import type { Fit, Operation, OperationOf, Origin } from '../../plan/plan';
+import type { FittedStep, Kernel, Learner, RowStep } from '../../steps/kernel-step';
 import { NO_PII, noPii } from '../../steps/no-pii';
 import type { StepSet } from '../../steps/step';
 import type { Booleans } from '../../text/batch';
@@ -31,6 +31,29 @@ export function stepOf({ step, at }: Origin, steps: StepSet): RowStep | FittedSt
   throw new SpecError('unknown_step', `This worker has no step "${step}". Start every worker with the same --plugin.`);
 }
 
+interface KeptKernel {
+  run: Kernel;
+  /** What it has found in the task at hand. */
+  counts: Record<string, number>;
+}
+
+/** A process does one task at a time, so a stage's tasks share its kernels, with their buffers and compiled code. */
+const opened = new WeakMap<Operation, KeptKernel>();
+
+async function openKernel(
+  step: RowStep | FittedStep,
+  { options }: OperationOf<'kernel'>,
+  state: unknown,
+  threads: number,
+) {
+  const kept = { counts: {} } as KeptKernel;
+  function found(kind: string, count: number): void {
+    kept.counts[kind] = (kept.counts[kind] ?? 0) + count;
+  }
+  kept.run = await step.open(options, { found, threads }, state);
+  return kept;
+}
+
 /** Readies a database for a stage's operations, and opens their kernels and learners. */
 export async function openStage(
   operations: readonly Operation[],
@@ -49,12 +72,11 @@ export async function openStage(
   async function open(operation: Operation): Promise<OpenKernel | undefined> {
     if (operation.kind === 'kernel') {
       const step = stepOf(operation, steps);
-      const counts: Record<string, number> = Object.create(null);
-      findings[`${operation.reads[0]}/${operation.writes[0]}`] = counts;
-      const found = (kind: string, count: number) => {
-        counts[kind] = (counts[kind] ?? 0) + count;
-      };
-      const run = await step.open(operation.options, { found, threads }, states[operation.fit ?? -1]);
+      const kept = opened.get(operation) ?? (await openKernel(step, operation, states[operation.fit ?? -1], threads));
+      opened.set(operation, kept);
+      kept.counts = Object.create(null);
+      findings[`${operation.reads[0]}/${operation.writes[0]}`] = kept.counts;
+      const { run } = kept;
       return { ...operation, run, edits: step.content === 'sanitizes' };
     }
     const fit = operation.kind === 'learn' ? fits[operation.fit] : undefined;

@@ -6,7 +6,8 @@ import type { OpenStage } from './open-stage';
 import { TASK_FILES } from './task-result';
 
 /** Files that live for one stage are written for speed, not size. */
-export const STAGED_FORMAT = 'FORMAT parquet, COMPRESSION lz4_raw, WRITE_BLOOM_FILTER false';
+export const STAGED_FORMAT =
+  'FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false, STRING_DICTIONARY_PAGE_SIZE_LIMIT 65536';
 
 /** Writes a task's rows for the next stage, and what it learnt from them. Returns how many rows there were. */
 export async function writeStaged(query: string, stage: Stage, open: OpenStage, folder: string): Promise<number> {

@@ -34,10 +34,12 @@ function selectAs({ name, type }: Column, stored: (scalar: string) => string): s
 async function copy(request: FileRequest, stored: (scalar: string) => string, more: string[] = []): Promise<Written> {
   const { columns, query, path, db } = request;
   const select = `SELECT ${columns.map((column) => selectAs(column, stored)).join(', ')} FROM (${query})`;
+  // The default limit goes by rows, and a vector has many entries. With a dictionary they take a third of the space.
+  const options = [...OPTIONS, ...more, ...(columns.some(holdsVector) ? ['DICTIONARY_SIZE_LIMIT 131072'] : [])];
   // DuckDB limits row groups by bytes only with this setting off; PRESERVE_ORDER keeps the order all the same.
   await db.run('SET preserve_insertion_order = false');
   try {
-    return (await db.rows<Written>(`COPY (${select}) TO ${literal(path)} (${[...OPTIONS, ...more].join(', ')})`))[0];
+    return (await db.rows<Written>(`COPY (${select}) TO ${literal(path)} (${options.join(', ')})`))[0];
   } finally {
     await db.run('SET preserve_insertion_order = true');
   }
