@@ -44,10 +44,6 @@ await part('typescript', ['src', 'workflows', 'activities', 'tsconfig.json', ...
   await (await import('./pack-temporal.mjs')).packSdk();
 });
 
-await part(
-  'workflows',
-  ['workflows', 'src/errors.ts', 'src/suggest.ts', 'src/engine/manifest.ts', ...packing],
-  async () => {
-    await (await import('./pack-temporal.mjs')).bundleWorkflows();
-  },
-);
+await part('workflows', ['workflows', 'src/errors.ts', 'src/suggest.ts', 'src/manifest.ts', ...packing], async () => {
+  await (await import('./pack-temporal.mjs')).bundleWorkflows();
+});

@@ -1,6 +1,5 @@
 export { z } from 'zod';
 export type { Featurizer, FeaturizerOptions } from './engine/featurizer';
-export type { CheckResult, Manifest, RowCounts } from './engine/manifest';
 export { AtlasError, DataError, SchemaError, SpecError, ValidationError } from './errors';
 export { loadFeaturizer } from './library/load-featurizer';
 export type {
@@ -12,5 +11,6 @@ export type {
   WriteOptions,
 } from './library/pipeline';
 export { pipeline } from './library/pipeline';
+export type { CheckResult, Manifest, RowCounts } from './manifest';
 export type { CellTypes, CustomStep, StepDefinition } from './steps/define-step';
 export { defineStep } from './steps/define-step';

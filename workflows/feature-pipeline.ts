@@ -12,9 +12,9 @@ import {
   uuid4,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Manifest, RunIdentity } from '../src/engine/manifest';
 import type { PlannedRun, RunRequest } from '../src/engine/protocol';
 import { type Failure, SpecError, toFailure } from '../src/errors';
+import type { Manifest, RunIdentity } from '../src/manifest';
 import { durableActivities } from './durable-activities';
 import { codeSpan, jobName, repeatOf } from './job-names';
 import { failedManifest, orchestrate, type Position } from './orchestrate';

@@ -1,6 +1,6 @@
 import { continueAsNew, executeChild, proxyActivities, sleep, workflowInfo } from '@temporalio/workflow';
-import type { Manifest } from '../src/engine/manifest';
 import type { RunRequest } from '../src/engine/protocol';
+import type { Manifest } from '../src/manifest';
 import { featurePipeline } from './feature-pipeline';
 import { runDescription, workflowIdOf } from './job-names';
 

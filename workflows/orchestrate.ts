@@ -1,6 +1,6 @@
-import { emptyManifest, type Manifest, type RunIdentity } from '../src/engine/manifest';
 import type { Activities, PlannedRun, Receipt, RunRequest } from '../src/engine/protocol';
 import { AtlasError, type Failure, fromFailure, toFailure } from '../src/errors';
+import { emptyManifest, type Manifest, type RunIdentity } from '../src/manifest';
 import { jobName, repeatOf } from './job-names';
 import { counted, type Progress, startingProgress } from './progress';
 

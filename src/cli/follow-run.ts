@@ -1,7 +1,7 @@
 import { jobName } from '../../workflows/job-names';
 import { failedManifest } from '../../workflows/orchestrate';
-import type { Manifest } from '../engine/manifest';
 import { type Failure, toFailure } from '../errors';
+import type { Manifest } from '../manifest';
 import { openRunner } from '../runtime/run-pipeline';
 import { localIdentity, type Runner, type RunOptions } from '../runtime/runner';
 import { exitStatusOf, stopSignal } from './exit-status';

@@ -1,6 +1,6 @@
 import { closeSync } from 'node:fs';
 import { describeProgress, type Progress } from '../../workflows/progress';
-import type { Manifest } from '../engine/manifest';
+import type { Manifest } from '../manifest';
 import type { Log } from '../runtime/log';
 import { logLine, openLogFile } from './logger';
 import { progressBar } from './progress-bar';

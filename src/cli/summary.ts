@@ -1,6 +1,6 @@
 import { relative, sep } from 'node:path';
 import { counted, grouped } from '../../workflows/progress';
-import type { Manifest } from '../engine/manifest';
+import type { Manifest } from '../manifest';
 import { duration, type Paint, printable } from './terminal';
 
 /** A path as the user would type it. */

@@ -1,8 +1,8 @@
+import { emptyManifest, type Manifest, type RowCounts } from '../manifest';
 import type { Plan } from '../plan/plan';
 import type { Span } from '../report/charts';
 import { mergeProfiles, type Profile } from '../report/distribution';
 import { sum, type Verdict } from './judge';
-import { emptyManifest, type Manifest, type RowCounts } from './manifest';
 import { taskLabel } from './task/compute-task';
 import type { FinishedTask, RunStore } from './work/run-store';
 

@@ -2,12 +2,12 @@ import { parquetFiles } from '../duckdb/sql';
 import type { Workspace } from '../duckdb/workspace';
 import { ValidationError } from '../errors';
 import type { Rejection } from '../formats/input';
+import type { CheckResult } from '../manifest';
 import type { CheckPlan, Plan } from '../plan/plan';
 import { percent, whole } from '../report/numbers';
 import { joinPath } from '../storage/paths';
 import { storageFor } from '../storage/storage-for';
 import { filesNamed } from './learn-states';
-import type { CheckResult } from './manifest';
 import { TASK_FILES } from './task/task-result';
 import type { FinishedTask } from './work/run-store';
 

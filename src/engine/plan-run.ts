@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
+import { emptyManifest, type Manifest, type RunIdentity } from '../manifest';
 import { makePlan } from '../plan/make-plan';
 import { readModel } from '../plan/model';
 import type { Plan } from '../plan/plan';
@@ -11,7 +12,6 @@ import { absolutePath } from '../storage/paths';
 import { atlasVersion } from '../version';
 import { checkOutputs } from './commit/check-outputs';
 import { hasCommitted, recoverOutputs } from './commit/commit-outputs';
-import { emptyManifest, type Manifest, type RunIdentity } from './manifest';
 import type { EngineOptions, PlannedRun, RunPolicy, RunRequest } from './protocol';
 import { digest } from './work/digest';
 import { RunStore, WORK_VERSION } from './work/run-store';

@@ -1,5 +1,5 @@
 import type { Failure } from '../errors';
-import type { Manifest, RunIdentity } from './manifest';
+import type { Manifest, RunIdentity } from '../manifest';
 
 /** The argument of the `featurePipeline` workflow. Relative paths start at the worker's folder. */
 export interface RunRequest {

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readdir } from 'node:fs/promises';
+import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { POSITION } from '../plan/plan';
 import type { StepSet } from '../steps/step';
@@ -61,6 +61,7 @@ async function compute(store: RunStore, task: Task, origin: string): Promise<Tas
   return workspaces.run(async (workspace) => {
     const started = Date.now();
     const local = isS3(task.folder) ? join(workspace.scratch, 'task') : task.folder;
+    await rm(local, { recursive: true, force: true });
     await mkdir(local, { recursive: true });
     const result = await computeTask({ ...task, folder: local }, workspace);
     const entries = await readdir(local, { recursive: true, withFileTypes: true });

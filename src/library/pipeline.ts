@@ -1,8 +1,8 @@
 import type { input as InputOf } from 'zod';
-import type { Manifest } from '../engine/manifest';
 import { AtlasError, type Failure, fromFailure } from '../errors';
 import type { inputOptions } from '../formats/input-options';
 import type { outputOptions } from '../formats/output-options';
+import type { Manifest } from '../manifest';
 import { runPipeline } from '../runtime/run-pipeline';
 import type { RunnerOptions, RunOptions } from '../runtime/runner';
 import { loadSpec } from '../spec/load-spec';

@@ -1,4 +1,4 @@
-import type { Manifest } from '../engine/manifest';
+import type { Manifest } from '../manifest';
 import type { ProfilePlan } from '../plan/plan';
 import { barList, histogram, type Span, STAGE_COLOURS, timeline } from './charts';
 import { type Distribution, median, type Profile } from './distribution';
@@ -101,9 +101,10 @@ export function renderReport(data: ReportData): string {
 <body><header><h1>${manifest.name} ${badge(manifest.status)}</h1>${note(facts.join(' · '))}</header>
 ${totals(manifest)}
 ${warnings.length > 0 && card('Warnings', html`<ul>${warnings}</ul>`)}
-<div class="grid halves">${checks(manifest)}${findings(manifest)}${splits}${outputs(manifest)}</div>
+<div class="grid halves">${checks(manifest)}${findings(manifest)}${splits}</div>
 ${features(data)}
 ${partitions(data)}
+${outputs(manifest)}
 </body></html>
 `.text;
 }

@@ -12,7 +12,7 @@ h1 { margin: 0; font-size: 28px } h2 { margin: 0 0 12px; font-size: 17px } h3 { 
 p { margin: 4px 0 } section { margin-top: 20px; min-width: 0 } ul { margin: 0; padding-left: 20px }
 .card { padding: 16px; border: 1px solid var(--line); border-radius: 10px; background: var(--card); min-width: 0 }
 .grid { display: grid; gap: 12px; grid-template-columns: repeat(auto-fill, minmax(min(100%, 240px), 1fr)) }
-.totals { grid-template-columns: repeat(auto-fit, minmax(140px, 1fr)) }
+.totals { grid-template-columns: repeat(4, 1fr) } @media (max-width: 760px) { .totals { grid-template-columns: 1fr 1fr } }
 .totals b { display: block; font-size: 26px; font-variant-numeric: tabular-nums }
 .halves { gap: 0 12px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 400px), 1fr)) }
 .quiet { color: var(--quiet) } .small { font-size: 13px }

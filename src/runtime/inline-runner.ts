@@ -10,9 +10,9 @@ import {
   type Method,
 } from '../../workflows/call-policy';
 import { cancellation, orchestrate } from '../../workflows/orchestrate';
-import type { Manifest } from '../engine/manifest';
 import type { PlannedRun, RunRequest } from '../engine/protocol';
 import { toFailure } from '../errors';
+import type { Manifest } from '../manifest';
 import type { ComputePool } from './compute-pool';
 import type { Log } from './log';
 import { localIdentity, type Runner, type RunOptions } from './runner';

@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { WorkflowFailedError, WorkflowHandle } from '@temporalio/client';
 import { ApplicationFailure, isGrpcServiceError } from '../../activities/temporal-sdk';
 import { failedManifest } from '../../workflows/orchestrate';
-import { emptyManifest, type Manifest } from '../engine/manifest';
 import { AtlasError, type Failure, toFailure } from '../errors';
+import { emptyManifest, type Manifest } from '../manifest';
 
 export interface Outcome {
   manifest: Manifest;

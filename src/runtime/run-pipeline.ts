@@ -1,8 +1,8 @@
 import { jobName } from '../../workflows/job-names';
 import { failedManifest } from '../../workflows/orchestrate';
-import type { Manifest } from '../engine/manifest';
 import type { RunRequest } from '../engine/protocol';
 import { SpecError, toFailure } from '../errors';
+import type { Manifest } from '../manifest';
 import { ComputePool } from './compute-pool';
 import { InlineRunner } from './inline-runner';
 import { silent } from './log';

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Progress } from '../../workflows/progress';
-import type { Manifest, RunIdentity } from '../engine/manifest';
 import type { RunRequest } from '../engine/protocol';
 import type { Failure } from '../errors';
+import type { Manifest, RunIdentity } from '../manifest';
 import type { PoolOptions } from './compute-pool';
 
 export type Engine = Manifest['engine'];

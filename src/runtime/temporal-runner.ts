@@ -1,5 +1,5 @@
-import type { Manifest } from '../engine/manifest';
 import type { RunRequest } from '../engine/protocol';
+import type { Manifest } from '../manifest';
 import type { ComputePool } from './compute-pool';
 import type { Connected } from './connect';
 import type { Runner, RunOptions } from './runner';

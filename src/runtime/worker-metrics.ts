@@ -1,5 +1,5 @@
 import { Runtime } from '../../activities/temporal-sdk';
-import type { Manifest } from '../engine/manifest';
+import type { Manifest } from '../manifest';
 
 /** Atlas's own metrics, served beside the SDK's. Without a metrics address they cost nothing. */
 export function workerMetrics() {

@@ -3,7 +3,7 @@ import { logLine } from '../../src/cli/logger';
 import { progressBar } from '../../src/cli/progress-bar';
 import { summary } from '../../src/cli/summary';
 import { paintFor, plain } from '../../src/cli/terminal';
-import { emptyManifest } from '../../src/engine/manifest';
+import { emptyManifest } from '../../src/manifest';
 
 const progress = {
   phase: 'running',

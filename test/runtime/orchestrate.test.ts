@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { emptyManifest } from '../../src/engine/manifest';
 import { AtlasError, DataError, SchemaError } from '../../src/errors';
+import { emptyManifest } from '../../src/manifest';
 import { cancellation, orchestrate } from '../../workflows/orchestrate';
 
 const identity = { engine: 'inline', workflow_id: null, run_id: 'first', started_at: '2026-03-01T00:00:00.000Z' };

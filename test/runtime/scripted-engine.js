@@ -4,7 +4,7 @@ const { appendFileSync, existsSync, readFileSync, writeFileSync } = require('nod
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
-const { emptyManifest } = require('../../dist/src/engine/manifest');
+const { emptyManifest } = require('../../dist/src/manifest');
 const { DataError } = require('../../dist/src/errors');
 
 const POLICY = {

@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
 import type { DuckDBInstance } from '@duckdb/node-api';
-import { createInstance, Database } from '../../duckdb/database';
-import type { Workspace } from '../../duckdb/workspace';
+import { createInstance, Database, QueryError } from '../../duckdb/database';
+import { type Workspace, withWorkspace } from '../../duckdb/workspace';
 
 /** Functions cannot be dropped from an instance, so it is replaced now and then. */
 const TASKS_AN_INSTANCE = 100;
@@ -19,10 +19,21 @@ export class TaskWorkspace {
   #queue: Promise<unknown> = Promise.resolve();
   #idle: NodeJS.Timeout | undefined;
 
+  /** `work` may be called a second time, if the first ran out of memory. */
   run<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const result = this.#queue.then(() => this.#run(work));
+    const result = this.#queue.then(() => this.#run(work)).catch((error) => this.#withMoreMemory(error, work));
     this.#queue = result.catch(() => {});
     return result;
+  }
+
+  /** The default limit is where DuckDB starts to spill. A batch of very large rows cannot spill, and gets more. */
+  #withMoreMemory<T>(error: unknown, work: (workspace: Workspace) => Promise<T>): Promise<T> {
+    if (!(error instanceof QueryError && error.category === 'Out of Memory') || process.env.ATLAS_MEMORY) throw error;
+    return withWorkspace(async (workspace) => {
+      const bytes = Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY);
+      await workspace.db.run(`SET memory_limit = '${Math.floor(bytes / 2)} bytes'`);
+      return work(workspace);
+    });
   }
 
   async #run<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {

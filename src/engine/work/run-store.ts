@@ -1,10 +1,10 @@
 import { AtlasError } from '../../errors';
+import type { RunIdentity } from '../../manifest';
 import type { Plan } from '../../plan/plan';
 import { inParallel } from '../../storage/in-parallel';
 import { joinPath } from '../../storage/paths';
 import type { Storage } from '../../storage/storage';
 import { readIfPresent, storageFor } from '../../storage/storage-for';
-import type { RunIdentity } from '../manifest';
 import type { Receipt, RunPolicy } from '../protocol';
 import { TASK_FILES, type TaskResult } from '../task/task-result';
 import { digest } from './digest';

@@ -1,10 +1,10 @@
 import { rmdir } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { SpecError } from '../../errors';
+import type { RunIdentity } from '../../manifest';
 import { outputsOf, type Spec } from '../../spec/spec-schema';
 import { isS3, isWithin, joinPath, parentPath } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
-import type { RunIdentity } from '../manifest';
 import { digest } from './digest';
 
 /*
