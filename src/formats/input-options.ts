@@ -34,7 +34,7 @@ export const inputOptions = z.strictObject({
   columns: z.array(z.string()).min(1).optional().describe('The columns to read; default all'),
   partitions: z.record(z.string(), z.array(partitionValue)).optional().describe('Keeps these values of a column'),
   limit: z.int().nonnegative().optional().describe('Reads the first N rows, files in name order'),
-  partition_size: byteSize.optional().describe('Bytes of input that a partition aims for; default at most 32MB'),
+  partition_size: byteSize.optional().describe('Bytes of input that a partition aims for; default at most 64MB'),
   max_rejected: z.number().min(0).max(1).default(0.01).describe('A larger share of unreadable rows fails the run'),
   version: z.int().nonnegative().optional().describe('The version of a Delta table; default the latest'),
   encoding: z.string().min(1).optional().describe('Of text files, such as utf-8 or windows-1250; default recognised'),

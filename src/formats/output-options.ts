@@ -15,6 +15,10 @@ export const outputOptions = z.strictObject({
     .enum(['overwrite', 'append', 'overwrite_partitions', 'error'])
     .default('overwrite')
     .describe('What to do about an earlier output'),
+  compression: z
+    .enum(['fast', 'zstd', 'snappy', 'none'])
+    .default('fast')
+    .describe("Of Parquet and Delta files. fast is Zstandard at about Snappy's size; zstd is a third smaller on text"),
   allow_raw: z.array(z.string()).default([]).describe('Sanitized columns whose raw text may be written all the same'),
   escape_formulas: z.boolean().default(true).describe("In CSV, puts ' before text that a spreadsheet would run"),
 });

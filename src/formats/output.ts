@@ -2,7 +2,8 @@ import type { Column } from '../columns';
 import type { OutputOptions } from './output-options';
 
 /** One output of a planned run, as plain JSON. Names are spelt as the rows have them. */
-export interface OutputPlan extends Pick<OutputOptions, 'format' | 'mode' | 'partition_by' | 'escape_formulas'> {
+export interface OutputPlan
+  extends Pick<OutputOptions, 'format' | 'mode' | 'partition_by' | 'escape_formulas' | 'compression'> {
   /** Absolute. Each `{name}` of `placeholders` stands for that column's value. */
   path: string;
   /** The table's columns in order, `partition_by` among them. */

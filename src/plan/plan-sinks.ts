@@ -59,10 +59,10 @@ async function planSink(options: OutputOptions, program: Program): Promise<Sink>
   const fields = [...new Set([...columns, ...named])];
   for (const { id, name } of fields) refuseRaw(id, `the column "${name}"`, options, program);
   const where = options.where && program.compute(program.condition(await program.expression(options.where))).id;
-  const { format, mode, escape_formulas } = options;
+  const { format, mode, escape_formulas, compression } = options;
   return {
     output: {
-      ...{ path, format, mode, escape_formulas, placeholders },
+      ...{ path, format, mode, escape_formulas, compression, placeholders },
       partition_by: [...new Set(partitions)].map((field) => field.name),
       columns: columns.map(({ name, type }) => ({ name, type })),
     },

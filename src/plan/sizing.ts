@@ -7,14 +7,16 @@ const ROWS_PER_BUCKET = 500_000;
 const BYTES_PER_BUCKET = 32 * MB;
 
 /**
- * 32 MB; less where that would leave cores idle or a task would take many minutes, but never so little that starting
- * tasks outweighs them. It is a power of two, so that mending one file seldom moves the other partitions' bounds.
+ * 64 MB if rows only stream through kernels, and 32 MB if DuckDB may have to hold them. Less where that would leave
+ * cores idle or a task would take many minutes, but never so little that starting tasks outweighs them.
+ * It is a power of two, so that mending one file seldom moves the other partitions' bounds.
  */
 export function defaultPartitionSize(totalBytes: number, spec: Spec, steps: StepSet, workers: number): number {
-  const costs = spec.steps.map((entry) => steps.get(Object.keys(entry)[0]));
-  const cost = costs.reduce((sum, step) => sum + (step && step.kind !== 'table' ? (step.cost ?? 1) : 0), 0) || 1;
-  const [least, most] = [Math.max(16 * 1024, (8 * MB) / cost), 32 * MB * Math.min(1, 100 / cost)];
-  return 2 ** Math.floor(Math.log2(Math.max(least, Math.min(most, totalBytes / (4 * workers)))));
+  const kernels = spec.steps.map((entry) => steps.get(Object.keys(entry)[0])).filter((step) => step?.kind !== 'table');
+  const cost = kernels.reduce((sum, step) => sum + (step?.cost ?? 1), 0) || 1;
+  const streams = kernels.length === spec.steps.length && spec.checks.length === 0;
+  const [least, most] = [Math.max(16 * 1024, (8 * MB) / cost), (streams ? 64 : 32) * MB * Math.min(1, 100 / cost)];
+  return 2 ** Math.floor(Math.log2(Math.max(least, Math.min(most, totalBytes / (3 * workers)))));
 }
 
 /** Enough that a bucket is sorted in memory and every core has work. A number asked for is cut to what the rows fill. */

@@ -10,14 +10,14 @@ export interface Distribution {
 /** At most about `limit` points. Each stands for an equal weight, or for one frequent value; both ends are kept. */
 export function thinned(points: Points, limit: number): Points {
   const distinct: Points = [];
-  for (const [value, weight] of points) {
+  for (const point of points) {
     const last = distinct.at(-1);
-    if (last?.[0] === value) last[1] += weight;
-    else distinct.push([value, weight]);
+    if (last?.[0] === point[0]) last[1] += point[1];
+    else distinct.push([point[0], point[1]]);
   }
   if (distinct.length <= limit) return distinct;
 
-  const share = distinct.reduce((sum, [, weight]) => sum + weight, 0) / limit;
+  const share = distinct.reduce((sum, point) => sum + point[1], 0) / limit;
   const kept: Points = [distinct[0]];
   for (let from = 1, to = 1; from < distinct.length - 1; from = to) {
     let weight = distinct[to++][1];
@@ -39,7 +39,7 @@ export function median(points: Points): number {
 const MERGED_POINTS = 2000;
 
 export function merged(a: Distribution, b: Distribution): Distribution {
-  const points = [...a.points, ...b.points].sort(([x], [y]) => x - y);
+  const points = [...a.points, ...b.points].sort((x, y) => x[0] - y[0]);
   return { nulls: a.nulls + b.nulls, points: thinned(points, MERGED_POINTS) };
 }
 

@@ -65,7 +65,15 @@ function write(format, { columns, rows }) {
   const values = rows.map((cells) => `(${cells.map((cell, index) => `CAST(${cell} AS ${columns[index].type})`)})`);
   const query = `SELECT * FROM (VALUES ${values}) t(${columns.map(({ name }) => `"${name}"`)})`;
   const folder = tempFolder();
-  const output = { path: folder, format, columns, partition_by: [], placeholders: [], escape_formulas: false };
+  const output = {
+    path: folder,
+    format,
+    columns,
+    partition_by: [],
+    placeholders: [],
+    compression: 'fast',
+    escape_formulas: false,
+  };
   return withWorkspace(async (workspace) => {
     const [part] = await writeParts(output, query, folder, workspace);
     renameSync(join(folder, part.file), join(folder, `part${partExtension(format)}`));

@@ -17,6 +17,7 @@ export function writeOutput(query, { placeholders = {}, ...options } = {}) {
       mode: 'overwrite',
       partition_by: [],
       escape_formulas: true,
+      compression: 'fast',
       columns,
       placeholders: Object.entries(placeholders).map(([name, values]) => ({
         ...columns.find((column) => column.name === name),

@@ -9,7 +9,6 @@ const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 
 const OPTIONS = [
   'FORMAT parquet',
-  'COMPRESSION snappy',
   'PRESERVE_ORDER true',
   // A row group is held in memory until it is full.
   "ROW_GROUP_SIZE_BYTES '32MB'",
@@ -19,6 +18,13 @@ const OPTIONS = [
   'USE_TMP_FILE false',
   'RETURN_STATS true',
 ];
+
+const CODECS = {
+  fast: 'zstd, COMPRESSION_LEVEL -3',
+  zstd: 'zstd, COMPRESSION_LEVEL 1',
+  snappy: 'snappy',
+  none: 'uncompressed',
+};
 
 interface Written {
   count: bigint;
@@ -35,7 +41,12 @@ async function copy(request: FileRequest, stored: (scalar: string) => string, mo
   const { columns, query, path, db } = request;
   const select = `SELECT ${columns.map((column) => selectAs(column, stored)).join(', ')} FROM (${query})`;
   // The default limit goes by rows, and a vector has many entries. With a dictionary they take a third of the space.
-  const options = [...OPTIONS, ...more, ...(columns.some(holdsVector) ? ['DICTIONARY_SIZE_LIMIT 131072'] : [])];
+  const options = [
+    ...OPTIONS,
+    `COMPRESSION ${CODECS[request.output.compression]}`,
+    ...more,
+    ...(columns.some(holdsVector) ? ['DICTIONARY_SIZE_LIMIT 131072'] : []),
+  ];
   // DuckDB limits row groups by bytes only with this setting off; PRESERVE_ORDER keeps the order all the same.
   await db.run('SET preserve_insertion_order = false');
   try {
