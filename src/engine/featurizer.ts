@@ -45,6 +45,8 @@ function cellOf(record: Record<string, unknown>, { name, type }: Field): string 
 async function compile(source: string | object, options: FeaturizerOptions, workspace: Workspace) {
   const { spec, steps } = await loadSpec(source, {}, { plugins: options.plugins });
   const model = await readModel(absolutePath(options.model, process.cwd()));
+  // The model's types become SQL, and it is only a file.
+  await workspace.db.run('SET enable_external_access = false');
   const program = await compileSteps(spec, steps, { columns: model.input, saved: true, db: workspace.db, fetch: true });
   const named = (names: string[] | undefined) => names?.map((name) => program.field(name));
   const left = [...(named(spec.output?.exclude) ?? []).map(({ id }) => id), program.lastSplit?.column];

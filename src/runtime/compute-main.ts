@@ -1,4 +1,5 @@
 // The entry point of a compute process: it answers its parent's calls on the engine, one at a time.
+import { setFlagsFromString } from 'node:v8';
 import type { Argument, Method } from '../../workflows/call-policy';
 import { announcements } from '../announce';
 import type { Activities, EngineOptions } from '../engine/protocol';
@@ -33,7 +34,9 @@ announcements.subscribe((notice) => reply({ notice: String(notice) }));
 
 const options: EngineOptions = JSON.parse(process.argv[3]);
 const engine: Promise<Activities> = import(process.argv[2]).then((module) => module.createEngine(options));
-engine.catch(() => {});
+// Kernels then skip the interpreter, which saves 3 to 10% of a short run. Set before the libraries have loaded, the flag
+// would make V8 refuse their compiled code.
+engine.then(() => setFlagsFromString('--always-sparkplug')).catch(() => {});
 
 process.on('message', async ({ method, argument }: ComputeCall) => {
   try {

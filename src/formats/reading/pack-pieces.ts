@@ -34,6 +34,9 @@ export interface RowGroup {
   bytes: number;
 }
 
+/** A partition may be this much over its size, so that a file just above it is not cut in two. */
+const SLACK = 1.1;
+
 /**
  * Cuts a file into runs of rows of even weight. Cuts fall between groups, unless a group is more than twice the
  * partition size.
@@ -45,7 +48,7 @@ export function splitGroups(groups: RowGroup[], partitionSize: number): { range:
     return Array.from({ length: count }, (_, index) => ({ rows: edge(index + 1) - edge(index), bytes: bytes / count }));
   });
   const total = sum(units, (unit) => unit.bytes);
-  const share = total / Math.ceil(total / partitionSize);
+  const share = total / Math.ceil(total / (partitionSize * SLACK));
   let [offset, row] = [0, 0];
   const shareOf = ({ bytes }: RowGroup) => {
     offset += bytes;

@@ -10,8 +10,6 @@ const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 const OPTIONS = [
   'FORMAT parquet',
   'PRESERVE_ORDER true',
-  // A row group is held in memory until it is full.
-  "ROW_GROUP_SIZE_BYTES '32MB'",
   // With Parquet's usual limit, free text gives up on a dictionary early instead of being hashed and copied whole.
   'STRING_DICTIONARY_PAGE_SIZE_LIMIT 1048576',
   'WRITE_BLOOM_FILTER false',
@@ -25,6 +23,11 @@ const CODECS = {
   snappy: 'snappy',
   none: 'uncompressed',
 };
+
+/** A row group is held until it is full, then copied twice more: fastest while it fits the processor's cache. */
+const PLAIN_LAYOUT = "ROW_GROUP_SIZE_BYTES '4MB'";
+/** DuckDB's limit on a dictionary goes by rows, but a vector has many entries. With one they take a third of the space. */
+const VECTOR_LAYOUT = "ROW_GROUP_SIZE_BYTES '32MB', DICTIONARY_SIZE_LIMIT 131072";
 
 interface Written {
   count: bigint;
@@ -40,13 +43,8 @@ function selectAs({ name, type }: Column, stored: (scalar: string) => string): s
 async function copy(request: FileRequest, stored: (scalar: string) => string, more: string[] = []): Promise<Written> {
   const { columns, query, path, db } = request;
   const select = `SELECT ${columns.map((column) => selectAs(column, stored)).join(', ')} FROM (${query})`;
-  // The default limit goes by rows, and a vector has many entries. With a dictionary they take a third of the space.
-  const options = [
-    ...OPTIONS,
-    `COMPRESSION ${CODECS[request.output.compression]}`,
-    ...more,
-    ...(columns.some(holdsVector) ? ['DICTIONARY_SIZE_LIMIT 131072'] : []),
-  ];
+  const layout = columns.some(holdsVector) ? VECTOR_LAYOUT : PLAIN_LAYOUT;
+  const options = [...OPTIONS, `COMPRESSION ${CODECS[request.output.compression]}`, layout, ...more];
   // DuckDB limits row groups by bytes only with this setting off; PRESERVE_ORDER keeps the order all the same.
   await db.run('SET preserve_insertion_order = false');
   try {
