@@ -1,3 +1,5 @@
+import { INTERNAL_PREFIX } from '../columns';
+
 /** A name as an SQL identifier. */
 export const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
 
@@ -14,3 +16,10 @@ export const fileLiteral = (path: string): string => literal(path.replace(/[[*?]
 export function parquetFiles(paths: readonly string[]): string {
   return `read_parquet([${paths.map(fileLiteral).join(', ')}], hive_partitioning = false)`;
 }
+
+/** A subquery that keeps its rows in order. No filter is moved into it, so it sees exactly the rows meant for it. */
+export const fenced = (query: string): string => `(SELECT * FROM (${query}) OFFSET 0)`;
+
+let tables = 0;
+/** A name for a temporary table. */
+export const tableName = (): string => `${INTERNAL_PREFIX}table_${tables++}`;

@@ -3,7 +3,7 @@ import { QueryError } from '../duckdb/database';
 import { identifier } from '../duckdb/sql';
 import type { Workspace } from '../duckdb/workspace';
 import { type InputPartition, LOCATION_COLUMNS, type PartitionRows, type ReadRequest, type Rejection } from './input';
-import { blameFile, byPiece, selectRows, unionAll } from './reading/partition-query';
+import { blameFile, byPiece, inSequence, selectRows } from './reading/partition-query';
 import { type Partition, POSITIONS_PER_PIECE } from './reading/reader';
 import { sum } from './reading/sequences';
 
@@ -16,10 +16,11 @@ export async function readPartition(
   const partition = planned as Partition;
   const paths = partition.pieces.map((piece) => piece.path);
   const diagnose = () => blameFile(partition, columns, workspace);
-  const selections = await selectRows(partition, columns, located, workspace).catch(async (error) => {
+  async function diagnosed(error: unknown): Promise<never> {
     if (error instanceof QueryError) await diagnose();
     throw error;
-  });
+  }
+  const selections = await selectRows(partition, columns, located, workspace).catch(diagnosed);
 
   const given = located ? [...columns, ...LOCATION_COLUMNS] : columns;
   // A SELECT needs a column.
@@ -38,6 +39,6 @@ export async function readPartition(
       return { file, [unit]: position % POSITIONS_PER_PIECE, ...cause };
     }),
   );
-  const query = queries.length ? `SELECT * FROM (${unionAll(queries)})` : empty;
+  const query = queries.length ? await inSequence(queries, workspace.db).catch(diagnosed) : empty;
   return { query, rows: sum(selections, (selection) => selection.rows), rejected, diagnose };
 }

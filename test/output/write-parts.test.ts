@@ -94,15 +94,12 @@ describe('Parquet', () => {
     ]);
   });
 
-  test('keeps the order of a union, and bounds row groups by their bytes', async () => {
-    const branches = [0, 1, 2, 3].map(
-      (n) => `SELECT i, repeat('x', 300) || i AS t FROM range(${n * 50_000}, ${(n + 1) * 50_000}) r(i)`,
-    );
-    const [{ file }] = (await writeOutput(`FROM (${branches.join(' UNION ALL ')})`)).parts;
+  test('keeps the order of rows, and bounds row groups by their bytes', async () => {
+    const [{ file }] = (await writeOutput("SELECT i, repeat('x', 300) || i AS t FROM range(200000) r(i)")).parts;
     const [found] = await queryRows(`SELECT count(*) FILTER (i != file_row_number) AS misplaced,
       (SELECT max(row_group_num_rows) FROM parquet_metadata('${file}')) AS largest FROM read_parquet('${file}', file_row_number = true)`);
     expect(found.misplaced).toBe(0n);
-    expect(found.largest).toBeLessThan(110_000n);
+    expect(found.largest).toBeLessThan(20_000n);
   });
 });
 

@@ -2,6 +2,7 @@ import * as api from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { INTERNAL_PREFIX } from '../../columns';
 import type { Database } from '../../duckdb/database';
+import { fenced } from '../../duckdb/sql';
 import type { ValueKind } from '../../text/batch';
 
 export type Carrier = ValueKind | 'blob';
@@ -71,9 +72,6 @@ export class ScalarFunctions {
     return name;
   }
 }
-
-/** The optimizer moves no filter through this, so what is inside sees exactly the rows that were meant for it. */
-export const fenced = (query: string): string => `(SELECT * FROM (${query}) OFFSET 0)`;
 
 /** `query` with the result of a call to one of these functions as a column, made for each row even if nothing reads it. */
 export function withCall(query: string, call: string, column: string): string {

@@ -1,11 +1,11 @@
 import { INTERNAL_PREFIX } from '../../columns';
 import type { Database } from '../../duckdb/database';
-import { identifier, literal } from '../../duckdb/sql';
+import { fenced, identifier, literal, tableName } from '../../duckdb/sql';
 import { inputsOf } from '../../plan/cut-stages';
 import type { TableState } from '../../plan/model';
 import { type Fit, type Operation, type OperationOf, POSITION, type TableFit } from '../../plan/plan';
 import type { Formula } from '../../steps/table-step';
-import { fenced, type ScalarFunctions } from '../bridge/scalar-functions';
+import type { ScalarFunctions } from '../bridge/scalar-functions';
 import { fuseKernels, type OpenKernel } from './fuse-kernels';
 import { groupStatistic, restored, savedGroups } from './statistics-sql';
 
@@ -27,9 +27,6 @@ export interface Source {
   /** Whether rows with equal keys are in input order. */
   ordered: boolean;
 }
-
-let tables = 0;
-export const tableName = (): string => `${INTERNAL_PREFIX}table_${tables++}`;
 
 /** A SELECT list of fields, which may be none. */
 export const listOf = (ids: readonly string[]): string => ids.join(', ') || `1 AS ${INTERNAL_PREFIX}none`;

@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Database } from '../../duckdb/database';
-import { identifier, literal } from '../../duckdb/sql';
+import { identifier, literal, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { LOCATION_COLUMNS, type Rejection } from '../../formats/input';
 import type { Part } from '../../formats/output';
@@ -9,7 +9,6 @@ import { writeParts } from '../../formats/write-parts';
 import type { CheckPlan, Plan } from '../../plan/plan';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
 import { Profiler } from './profiler';
-import { tableName } from './stage-query';
 import { TASK_FILES, type TaskResult } from './task-result';
 import { STAGED_FORMAT } from './write-staged';
 

@@ -1,8 +1,8 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Column } from '../../columns';
-import { QueryError } from '../../duckdb/database';
-import { identifier, literal } from '../../duckdb/sql';
+import { type Database, QueryError } from '../../duckdb/database';
+import { identifier, literal, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
@@ -109,10 +109,21 @@ export async function selectRows(partition: Partition, asked: Column[], located:
 }
 
 /** Joins queries as a balanced tree, since the parser limits depth. */
-export function unionAll(queries: string[]): string {
+function unionAll(queries: string[]): string {
   if (queries.length === 1) return queries[0];
   const half = queries.length >> 1;
   return `(${unionAll(queries.slice(0, half))}) UNION ALL (${unionAll(queries.slice(half))})`;
+}
+
+/**
+ * One query for the rows of several, in order. They go through a table, since DuckDB's Parquet writer would hold back the
+ * last rows of each branch of a union until the end.
+ */
+export async function inSequence(queries: string[], db: Database): Promise<string> {
+  if (queries.length === 1) return queries[0];
+  const table = tableName();
+  await db.run(`CREATE TEMP TABLE ${table} AS ${unionAll(queries)}`);
+  return `SELECT * FROM ${table}`;
 }
 
 /** Decodes each piece alone, and throws a `DataError` for the first that DuckDB cannot read. */

@@ -1,5 +1,5 @@
 import type { Column } from '../../columns';
-import { identifier, literal } from '../../duckdb/sql';
+import { fenced, identifier, literal } from '../../duckdb/sql';
 import { parseType, typeSql } from '../../duckdb/type-tree';
 import { type ColumnStatistics, deltaStats } from '../delta/delta-stats';
 import { holdsVector, sparkCompatible, toSparkSchema } from '../spark-types';
@@ -45,10 +45,11 @@ async function copy(request: FileRequest, stored: (scalar: string) => string, mo
   const select = `SELECT ${columns.map((column) => selectAs(column, stored)).join(', ')} FROM (${query})`;
   const layout = columns.some(holdsVector) ? VECTOR_LAYOUT : PLAIN_LAYOUT;
   const options = [...OPTIONS, `COMPRESSION ${CODECS[request.output.compression]}`, layout, ...more];
-  // DuckDB limits row groups by bytes only with this setting off; PRESERVE_ORDER keeps the order all the same.
+  // DuckDB limits row groups by bytes only with this setting off. PRESERVE_ORDER keeps the order all the same, and the
+  // fence stops a filter from holding back its small batches.
   await db.run('SET preserve_insertion_order = false');
   try {
-    return (await db.rows<Written>(`COPY (${select}) TO ${literal(path)} (${options.join(', ')})`))[0];
+    return (await db.rows<Written>(`COPY ${fenced(select)} TO ${literal(path)} (${options.join(', ')})`))[0];
   } finally {
     await db.run('SET preserve_insertion_order = true');
   }

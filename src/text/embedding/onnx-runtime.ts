@@ -31,7 +31,7 @@ export interface Session {
 
 interface Binding {
   initOrt(): void;
-  binding: { InferenceSession: new () => Session };
+  binding: { InferenceSession: new () => Session; started?: boolean };
 }
 
 function installedBeside(): string | undefined {
@@ -71,7 +71,9 @@ export const findOnnxRuntime = async (): Promise<string> => installedBeside() ??
 export function newSession(runtime: string): Session {
   try {
     const { initOrt, binding }: Binding = require(`${runtime}/dist/binding.js`);
-    initOrt();
+    // A test runner loads the package afresh for each file, over one native binding that aborts if it is started twice.
+    if (!binding.started) initOrt();
+    binding.started = true;
     return new binding.InferenceSession();
   } catch {
     throw new AtlasError(
