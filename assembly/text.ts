@@ -1,6 +1,9 @@
 // Lower-casing and counting over a window of rows; src/text/row-windows.ts describes the arguments.
 import { bitsBefore, bitsOf, byteAt, within } from './lib/blocks';
 
+/** İ, its first byte lowest: the only character whose lower case is two. */
+const DOTTED_CAPITAL_I: u16 = 0xb0c4;
+
 function lowerAscii(bytes: v128): v128 {
   return v128.or(bytes, v128.and(within(bytes, 0x41, 0x5a), i8x16.splat(0x20)));
 }
@@ -48,6 +51,15 @@ function wideSpaceSize(at: u32): u32 {
 
 /** Writes two numbers a row: its code points and its words. */
 export function count(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): i32 {
+  return measure(starts, ends, rows, shift, out, false);
+}
+
+/** What `count` would give for the rows in lower case. */
+export function countLowered(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): i32 {
+  return measure(starts, ends, rows, shift, out, true);
+}
+
+function measure(starts: u32, ends: u32, rows: i32, shift: u32, out: u32, lowered: bool): i32 {
   for (let row = 0; row < rows; row++) {
     const end = load<u32>(ends + 4 * row) + shift;
     let length: u64 = 0;
@@ -72,6 +84,7 @@ export function count(starts: u32, ends: u32, rows: i32, shift: u32, out: u32): 
           const offset = ctz(wide);
           const space = ((<u64>1) << wideSpaceSize(at + <u32>offset)) - 1;
           spaces |= space << offset;
+          if (lowered && load<u16>(at + <u32>offset) === DOTTED_CAPITAL_I) length++;
           if (offset > 61) spill |= space >> (64 - offset);
         }
       }

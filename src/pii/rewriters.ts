@@ -1,5 +1,6 @@
 import { reserve, type Texts } from '../text/batch';
 import { charSize, charStart, codePointAt, isWhiteSpace } from '../text/code-points';
+import { LazyTexts } from '../text/lazy-texts';
 import { lowercaser } from '../text/lowercase';
 import { Splicer } from '../text/splicer';
 import type { Spans } from './spans';
@@ -44,7 +45,7 @@ export function remover(lowercase: boolean): Rewriter {
     splicer.begin(texts);
     const rest = replaceAll(splicer, texts, found, () => NOTHING);
     trim(rest);
-    return lower ? lower(rest) : rest;
+    return lower ? new LazyTexts(rest, { cased: rest }, () => lower(rest)) : rest;
   };
 }
 
@@ -54,32 +55,14 @@ export function masker(replacement: Replacement): Rewriter {
   return (source, found) => {
     changes.begin(source, true);
     const replacements = replaceAll(changes, source, found, replacement);
-    let merged: Texts | undefined;
-    const merge = () => {
-      if (merged) return merged;
+    return new LazyTexts(source, { edited: { source, replacements } }, () => {
       const { valid, bytes, starts, ends } = replacements;
       whole.begin(source);
       for (let row = 0; row < source.count; row++) {
         if (valid?.[row]) whole.replace(row, source.starts[row], source.ends[row], bytes, starts[row], ends[row]);
       }
-      merged = whole.finish();
-      return merged;
-    };
-    return {
-      kind: 'text',
-      count: source.count,
-      valid: source.valid,
-      edited: { source, replacements },
-      get bytes() {
-        return merge().bytes;
-      },
-      get starts() {
-        return merge().starts;
-      },
-      get ends() {
-        return merge().ends;
-      },
-    };
+      return whole.finish();
+    });
   };
 }
 

@@ -1,4 +1,5 @@
-export const whole = (count: number): string => Math.round(count).toLocaleString('en-US');
+/** With commas. `toLocaleString` would first spend 30 ms loading its tables, while a run waits. */
+export const whole = (count: number): string => String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ',');
 
 /** A share above none or below all never rounds to either. */
 export function percent(share: number): string {

@@ -33,10 +33,13 @@ process.on('uncaughtException', (error) => fail(error, true));
 announcements.subscribe((notice) => reply({ notice: String(notice) }));
 
 const options: EngineOptions = JSON.parse(process.argv[3]);
-const engine: Promise<Activities> = import(process.argv[2]).then((module) => module.createEngine(options));
-// Kernels then skip the interpreter, which saves 3 to 10% of a short run. Set before the libraries have loaded, the flag
-// would make V8 refuse their compiled code.
-engine.then(() => setFlagsFromString('--always-sparkplug')).catch(() => {});
+const engine: Promise<Activities> = import(process.argv[2]).then((module) => {
+  module.warmUp?.().catch(() => {});
+  return module.createEngine(options);
+});
+// Kernels then skip the interpreter, and their loops compile faster: each saves about 5% of a run of seconds. Set before
+// the libraries have loaded, the flags would make V8 refuse their compiled code.
+engine.then(() => setFlagsFromString('--always-sparkplug --no-turbo-loop-peeling')).catch(() => {});
 
 process.on('message', async ({ method, argument }: ComputeCall) => {
   try {

@@ -19,6 +19,8 @@ export interface Texts extends Rows {
    * The engine then writes back only the replacements, so `bytes`, `starts` and `ends` may be getters that work lazily.
    */
   edited?: { source: Texts; replacements: Texts };
+  /** These rows before they were lower-cased, which is put off until a kernel reads them. */
+  cased?: Texts;
 }
 
 /** Row `i` holds tokens `offsets[i] .. offsets[i + 1]`; token `t` is `bytes[starts[t] .. ends[t])`, in any order. */

@@ -8,7 +8,7 @@ export interface TextStats {
   words: Int32Array;
 }
 
-let windows: RowWindows | undefined;
+const counters: Record<string, RowWindows> = {};
 
 /** A function that measures batches. Its result is good until its next call. */
 export function textStats(): (texts: Texts) => TextStats {
@@ -16,8 +16,9 @@ export function textStats(): (texts: Texts) => TextStats {
   return (texts) => {
     const lengths = reserve(stats.lengths, texts.count);
     const words = reserve(stats.words, texts.count);
-    windows ??= new RowWindows('text', 'count');
-    windows.each(texts, ({ first, last, output }) => {
+    const name = texts.cased ? 'countLowered' : 'count';
+    counters[name] ??= new RowWindows('text', name);
+    counters[name].each(texts.cased ?? texts, ({ first, last, output }) => {
       for (let row = first, at = 0; row < last; row++, at += 2) {
         lengths[row] = output[at];
         words[row] = output[at + 1];

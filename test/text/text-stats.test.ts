@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { textStats } from '../../src/steps/text-stats';
 import { textsOf } from '../../src/text/batch';
 import { isWhiteSpace } from '../../src/text/code-points';
+import { LazyTexts } from '../../src/text/lazy-texts';
 import { spacedTexts } from '../support/spaced-texts';
 
 const kernel = textStats.open(textStats.options.parse({}), {});
@@ -41,6 +42,14 @@ test('equals the plain version', () => {
     }),
     { numRuns: 500 },
   );
+});
+
+test('text that has yet to be lower-cased is measured as its lower case', () => {
+  const chars = Array.from({ length: 0x1f000 }, (_, code) => (code >> 11 === 27 ? '' : String.fromCodePoint(code)));
+  const rows = chars.map((char, code) => `${'A'.repeat(code % 70)}${char}${char} B`);
+  const cased = textsOf(rows);
+  const measured = measure(new LazyTexts(cased, { cased }, () => textsOf([])));
+  expect(rows.filter((row, index) => String(measured[index]) !== String(plain(row.toLowerCase())))).toEqual([]);
 });
 
 test('`as` renames some of the columns', () => {

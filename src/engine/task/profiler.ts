@@ -73,7 +73,11 @@ export class Profiler {
         sample[i] = this.#kept[batch][column][places[i] - passed];
       }
       const points: Points = [];
-      for (const value of sample.sort()) if (Number.isFinite(value)) points.push([value, this.#rows / sampled]);
+      sample.sort();
+      for (let from = 0, to = 1; from < sampled; from = to++) {
+        while (to < sampled && sample[to] === sample[from]) to++;
+        if (Number.isFinite(sample[from])) points.push([sample[from], ((to - from) * this.#rows) / sampled]);
+      }
       return { nulls, points: thinned(points, POINTS) };
     });
     return { rows: this.#rows, sampled, numbers, splits: this.#splits };

@@ -64,6 +64,8 @@ export class ServerLease {
     // Detached, as it may outlast this process for the sake of others, and must not get this terminal's Ctrl-C.
     const guardian = spawn(process.execPath, [entry, JSON.stringify(options)], {
       cwd: this.#home,
+      // It makes no TLS connection, and Node would take longer to read the certificates than to start.
+      env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined },
       detached: true,
       stdio: ['pipe', 'ignore', 'ignore'],
       windowsHide: true,
