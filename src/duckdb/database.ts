@@ -34,6 +34,9 @@ export class QueryError extends AtlasError {
   }
 }
 
+/** This optimizer makes a join of a long IN list, and after a join DuckDB lets small batches be overtaken. */
+export const REORDERING_OPTIMIZER = 'in_clause';
+
 /** An in-memory DuckDB that loads no extension. */
 export function createInstance({ spill, threads = 1 }: DatabaseOptions): Promise<DuckDBInstance> {
   return DuckDBInstance.create(':memory:', {
@@ -43,6 +46,7 @@ export function createInstance({ spill, threads = 1 }: DatabaseOptions): Promise
     autoinstall_known_extensions: 'false',
     autoload_known_extensions: 'false',
     enable_external_file_cache: 'false',
+    disabled_optimizers: REORDERING_OPTIMIZER,
   });
 }
 

@@ -13,6 +13,11 @@ import type { FinishedTask } from './work/run-store';
 
 export const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
 
+const MENDS: Record<string, string> = {
+  invalid_encoding: 'Set input.encoding if the file is not UTF-8; else mend it',
+  wrong_type: 'Mend the input or its type in input.schema',
+};
+
 /** Fails the run if too many of the rows that the first stage's `tasks` met could not be read. */
 export async function judgeRejected(tasks: readonly FinishedTask[], { maxRejected }: Plan): Promise<void> {
   const unreadable = sum(tasks.map(({ rows }) => rows.unreadable));
@@ -28,7 +33,7 @@ export async function judgeRejected(tasks: readonly FinishedTask[], { maxRejecte
     'too_many_rejected',
     `${whole(unreadable)} of ${whole(read)} rows (${percent(unreadable / read)}) could not be read, and ` +
       `input.max_rejected allows ${percent(maxRejected)}. The first is in ${place} (${reason}). ` +
-      'Mend the input, or raise input.max_rejected.',
+      `${MENDS[reason] ?? 'Mend the input'}, or raise input.max_rejected.`,
   );
 }
 

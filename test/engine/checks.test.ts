@@ -64,3 +64,9 @@ test('too many unreadable rows fail the run at the first of them', async () => {
   expect(message).toMatch(/1 of 2 rows.*max_rejected.*in\.jsonl, line 2/);
   expect(message).not.toContain('marmalade');
 });
+
+test('rows that are not UTF-8 point to input.encoding', async () => {
+  const bytes = Buffer.concat([Buffer.from('name\nZoë\nJos'), Buffer.from([0xa8, 0x0a])]);
+  const { message } = await failure([], [], { input: { path: tempFolder({ 'in.csv': bytes }) } });
+  expect(message).toMatch(/in\.csv, line 3.*Set input\.encoding/);
+});

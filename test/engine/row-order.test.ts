@@ -39,7 +39,10 @@ describe.each(['parquet', 'csv', 'jsonl'])('%s files of one partition that diffe
 
 test.each([
   ['a filter', { steps: [{ filter: 'keep OR len(text) < 2' }] }],
-  ['a long list', { steps: [{ filter: "code || '' IN ('1', '2', '3', '4', '5', '6', '7') OR len(text) < 2" }] }],
+  [
+    'a long list',
+    { steps: [{ derive: { listed: "code IN ('1', '2', '3', '4', '5', '6', '7')" } }, { filter: 'listed' }] },
+  ],
   ['where', { output: { where: 'keep OR len(text) < 2' } }],
   ['a check', { checks: [{ expect: 'keep OR len(text) < 2', on_fail: 'reject' }] }],
   ['input.partitions', { input: { partitions: { code: ['1', '3', '4', '5', '6', '7', '8', null] } } }],

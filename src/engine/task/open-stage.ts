@@ -1,3 +1,4 @@
+import { REORDERING_OPTIMIZER } from '../../duckdb/database';
 import type { Workspace } from '../../duckdb/workspace';
 import { SpecError } from '../../errors';
 import { defineFunctions } from '../../plan/check-expression';
@@ -63,7 +64,8 @@ export async function openStage(
   const { db } = workspace;
   await defineFunctions(db);
   // Each step nests the query deeper. Rows stream through the left side of every join, so sides must not be swapped.
-  await db.run("SET max_expression_depth = 20000; SET disabled_optimizers = 'join_order,build_side_probe_side'");
+  const disabled = `join_order,build_side_probe_side,${REORDERING_OPTIMIZER}`;
+  await db.run(`SET max_expression_depth = 20000; SET disabled_optimizers = '${disabled}'`);
 
   const kernels = new Map<Operation, OpenKernel>();
   const learners = new Map<number, Learner>();
