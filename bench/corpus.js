@@ -1,5 +1,5 @@
 // Seeded inputs for the benchmark, made once and kept in the cache folder.
-const { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
+const { appendFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { join } = require('node:path');
 const { cacheFolder } = require('../dist/src/cache-folder');
 const { literal } = require('../dist/src/duckdb/sql');
@@ -31,10 +31,10 @@ function sentenceMaker() {
 
 function textQuery(rows, sentences, sentence, scratch) {
   const file = join(scratch, 'text.jsonl');
-  const lines = Array.from({ length: rows }, () =>
-    JSON.stringify({ text: Array.from({ length: sentences }, sentence).join(' ') }),
-  );
-  writeFileSync(file, lines.join('\n'));
+  const line = () => `${JSON.stringify({ text: Array.from({ length: sentences }, sentence).join(' ') })}\n`;
+  writeFileSync(file, '');
+  for (let left = rows; left > 0; left -= 10_000)
+    appendFileSync(file, Array.from({ length: Math.min(left, 10_000) }, line).join(''));
   return `SELECT row_number() OVER () AS id, text FROM read_json(${literal(file)}, columns = {text: 'VARCHAR'})`;
 }
 
@@ -45,14 +45,20 @@ const tableQuery = (rows, part) => `
     CASE WHEN hash(n) % 10 > 0 THEN 30000 + hash(n + 1) % 5000000 / 100 END AS pay
   FROM (SELECT (i * 1000003) % ${rows * FILES} AS n, n // 20 AS person FROM range(${part * rows}, ${(part + 1) * rows}) t(i))`;
 
-/** A folder of Parquet files: `documents` of about 2 KB, one-sentence `notes`, or a `table` of employees. */
-async function corpus(kind, rows) {
-  const folder = join(cacheFolder(), 'bench', `${kind}-${rows}`);
+/** A folder in the cache, which `fill` makes the first time. */
+async function cached(name, fill) {
+  const folder = join(cacheFolder(), 'bench', name);
   if (existsSync(join(folder, '_SUCCESS'))) return folder;
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const [sentence, each] = [sentenceMaker(), Math.ceil(rows / FILES)];
-  await withWorkspace(async ({ db, scratch }) => {
+  await withWorkspace((workspace) => fill(folder, workspace));
+  writeFileSync(join(folder, '_SUCCESS'), '');
+  return folder;
+}
+
+const parquet = (kind, rows) =>
+  cached(`${kind}-${rows}`, async (folder, { db, scratch }) => {
+    const [sentence, each] = [sentenceMaker(), Math.ceil(rows / FILES)];
     for (let part = 0; part < FILES; part++) {
       const query =
         kind === 'table' ? tableQuery(each, part) : textQuery(each, kind === 'documents' ? 16 : 1, sentence, scratch);
@@ -60,8 +66,26 @@ async function corpus(kind, rows) {
       await db.run(`COPY (${query}) TO ${literal(join(folder, `${part}.parquet`))} (ROW_GROUP_SIZE ${group})`);
     }
   });
-  writeFileSync(join(folder, '_SUCCESS'), '');
-  return folder;
-}
 
-module.exports = { corpus };
+const oneTextFile = (format, rows) =>
+  cached(`${format}-${rows}`, async (folder, { db }) => {
+    const notes = literal(join(await parquet('notes', rows), '*.parquet'));
+    const columns = "id, DATE '2026-01-01' + (id % 365)::INT AS day, id / 8 AS score, md5(text) AS key";
+    const file = literal(join(folder, `all.${format}`));
+    await db.run(`COPY (SELECT ${columns}, text || ' ' || left(text, 70) AS text FROM ${notes}) TO ${file}`);
+  });
+
+/**
+ * Parquet files of `documents` of about 2.5 KB, one-sentence `notes`, or a `table` of employees; or one `csv` or `json`
+ * file of five columns.
+ */
+const corpus = (kind, rows) => (kind === 'csv' || kind === 'json' ? oneTextFile : parquet)(kind, rows);
+
+/** Parquet files of one row each. */
+const tinyFiles = (count) =>
+  cached(`tiny-${count}`, async (folder, { db }) => {
+    for (let part = 0; part < count; part++)
+      await db.run(`COPY (SELECT 'Note ${part}' AS text) TO ${literal(join(folder, `${part}.parquet`))}`);
+  });
+
+module.exports = { corpus, tinyFiles };

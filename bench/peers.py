@@ -1,4 +1,4 @@
-"""The benchmark's jobs in other tools: peers.py NAME INPUT OUTPUT. The text ones seek only addresses and digit runs."""
+"""The benchmark's jobs in other tools: peers.py JOB PEER INPUT OUTPUT. The text ones seek only addresses and digit runs."""
 import glob
 import multiprocessing
 import sys
@@ -54,22 +54,52 @@ def vader_sentiment(files, output):
     pl.DataFrame(scores).write_parquet(output)
 
 
-JOBS = {
+def spark_job(transform):
+    def job(files, output):
+        from pyspark.sql import SparkSession
+        settings = {"spark.driver.memory": "4g", "spark.driver.host": "127.0.0.1", "spark.ui.enabled": "false",
+                    "spark.sql.shuffle.partitions": 4 * multiprocessing.cpu_count()}
+        session = SparkSession.builder.master("local[*]").config(map=settings).getOrCreate()
+        rows = session.read.parquet(*files)
+        rows.createTempView("rows")
+        (session.sql(transform) if isinstance(transform, str) else transform(rows)).write.parquet(output)
+    return job
+
+
+def spark_tfidf(rows):
+    from pyspark.ml import Pipeline, feature
+    stages = [feature.RegexTokenizer(inputCol="text", outputCol="words", pattern=r"\W+", minTokenLength=2),
+              feature.StopWordsRemover(inputCol="words", outputCol="kept"),
+              feature.HashingTF(inputCol="kept", outputCol="counts", numFeatures=20000),
+              feature.IDF(inputCol="counts", outputCol="features")]
+    return Pipeline(stages=stages).fit(rows).transform(rows).select("id", "features")
+
+
+BASIC = {
     "copy": duckdb_job("from rows"),
     "polars": polars_basic,
     "duckdb": duckdb_job(f"""
         select regexp_replace(regexp_replace(text, '{ADDRESS}', '<EMAIL>', 'g'), '{DIGITS}', '<ID>', 'g') as text,
                length(bare) as length, len(regexp_extract_all(bare, '\\S+')) as words, words / length as density
         from (select text, lower(trim(regexp_replace(text, '{ADDRESS}|{DIGITS}', '', 'g'))) as bare from rows)"""),
-    "scikit-learn": sklearn_tfidf,
-    "vaderSentiment": vader_sentiment,
-    "duckdb-query": duckdb_job("""
-        select * replace (coalesce(pay, median(pay) over (partition by client)) as pay),
-               count(*) over (partition by client, manager) as team,
-               lag(pay) over (partition by client, person order by quarter) as before
-        from rows"""),
+    "spark": spark_job(f"""
+        select regexp_replace(regexp_replace(text, r'{ADDRESS}', '<EMAIL>'), '{DIGITS}', '<ID>') as text,
+               length(bare) as length, regexp_count(bare, r'\\S+') as words, words / length as density
+        from (select text, lower(trim(regexp_replace(text, r'{ADDRESS}|{DIGITS}', ''))) as bare from rows)"""),
+}
+TABLE = """
+    select client, manager, person, quarter, status, coalesce(pay, typical) as pay,
+           count(*) over (partition by client, manager) as team,
+           lag(pay) over (partition by client, person order by quarter) as earlier
+    from rows join (select client, median(pay) as typical from rows group by client) using (client)"""
+JOBS = {
+    "documents": BASIC,
+    "notes": BASIC,
+    "tfidf": {"scikit-learn": sklearn_tfidf, "spark": spark_job(spark_tfidf)},
+    "sentiment": {"vaderSentiment": vader_sentiment},
+    "table": {"duckdb": duckdb_job(TABLE), "spark": spark_job(TABLE)},
 }
 
 if __name__ == "__main__":
-    name, folder, output = sys.argv[1:]
-    JOBS[name](sorted(glob.glob(f"{glob.escape(folder)}/*.parquet")), output)
+    job, peer, folder, output = sys.argv[1:]
+    JOBS[job][peer](sorted(glob.glob(f"{glob.escape(folder)}/*.parquet")), output)

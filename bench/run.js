@@ -1,4 +1,4 @@
-// npm run bench -- [steps] [JOB ...] [--scale 1] [--runs 3] [--workers N] [--no-peers]
+// npm run bench -- [steps] [tasks] [JOB ...] [--scale 1] [--runs 3] [--workers N] [--no-peers]
 const { execFileSync, spawnSync } = require('node:child_process');
 const { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { availableParallelism, cpus, tmpdir } = require('node:os');
@@ -7,7 +7,8 @@ const { parseArgs } = require('node:util');
 const { cacheFolder } = require('../dist/src/cache-folder');
 const { literal } = require('../dist/src/duckdb/sql');
 const { withWorkspace } = require('../dist/src/duckdb/workspace');
-const { corpus } = require('./corpus');
+const { corpus, tinyFiles } = require('./corpus');
+const { measure } = require('./measure');
 
 const TOKENS = [{ tokenize: {} }, { stop_words: {} }];
 const TFIDF = [
@@ -22,15 +23,17 @@ const IMPUTE = { impute: { by: ['client'], columns: ['pay'] } };
 const keeping = (steps, ...columns) => ({ steps, output: columns.length ? { columns } : {} });
 
 const JOBS = {
-  documents: { input: ['documents', 400_000], spec: 'basic', peers: ['polars', 'duckdb', 'copy'] },
-  notes: { input: ['notes', 4_000_000], spec: 'basic', peers: ['polars', 'duckdb', 'copy'] },
-  tfidf: { input: ['documents', 160_000], spec: keeping(TFIDF, 'id', 'features'), peers: ['scikit-learn'] },
+  documents: { input: ['documents', 400_000], spec: 'basic', peers: ['polars', 'duckdb', 'spark', 'copy'] },
+  notes: { input: ['notes', 4_000_000], spec: 'basic', peers: ['polars', 'duckdb', 'spark', 'copy'] },
+  tfidf: { input: ['documents', 160_000], spec: keeping(TFIDF, 'id', 'features'), peers: ['scikit-learn', 'spark'] },
   sentiment: {
     input: ['notes', 400_000],
     spec: keeping(['sentiment'], 'sentiment_compound'),
     peers: ['vaderSentiment'],
   },
-  table: { input: ['table', 20_000_000], spec: keeping([GROUP, WINDOW, IMPUTE]), peers: ['duckdb-query'] },
+  table: { input: ['table', 20_000_000], spec: keeping([GROUP, WINDOW, IMPUTE]), peers: ['duckdb', 'spark'] },
+  csv: { input: ['csv', 4_000_000], spec: keeping(['text_stats']), peers: [] },
+  json: { input: ['json', 4_000_000], spec: keeping(['text_stats']), peers: [] },
 };
 
 /** Each step's spec, which writes a small result of it, and how many rows it is given. */
@@ -85,35 +88,15 @@ function python() {
   return executable;
 }
 
-/** The seconds and standard output of a whole process, which starts with no output and no server state. */
-function timed(command, args) {
-  const cwd = mkdtempSync(join(folder, 'run-'));
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(TEMPORAL_|ATLAS_HOME)/.test(name)));
-  const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(command, args, { cwd, env, encoding: 'utf8' });
-  const seconds = (performance.now() - start) / 1000;
-  if (status !== 0) throw new Error(`${args.join(' ')} failed:\n${stderr}`);
-  rmSync(cwd, { recursive: true, force: true, maxRetries: 10 });
-  return { seconds, stdout };
-}
-
-const best = (measure) => Math.min(...Array.from({ length: Number(flags.runs) }, measure));
-
 function atlas(spec, input, ...more) {
   const file = typeof spec === 'string' ? spec : join(folder, 'spec.json');
   if (file !== spec) writeFileSync(file, JSON.stringify(spec));
-  return timed(process.execPath, [
-    join(__dirname, '../dist/src/cli/main.js'),
-    'run',
-    file,
-    '-i',
-    input,
-    '-o',
-    'out',
-    '--json',
-    ...more,
-  ]);
+  const call = [join(__dirname, '../dist/src/cli/main.js'), 'run', file, '-i', input, '-o', 'out', '--json', ...more];
+  return measure(Number(flags.runs), process.execPath, call);
 }
+
+const stageSeconds = ({ stdout }) => JSON.parse(stdout).stages.reduce((sum, stage) => sum + stage.seconds, 0);
+const figures = ({ seconds, megabytes }) => [`${seconds.toFixed(1)} s`, `${megabytes.toFixed(0)} MB`];
 
 async function benchSteps() {
   row('Steps, on one core, reading included', 'rows/s', 'MB of text/s');
@@ -123,10 +106,7 @@ async function benchSteps() {
     const [{ rows, megabytes }] = await withWorkspace(({ db }) =>
       db.rows(`${size} FROM ${literal(join(input, '*.parquet'))}`),
     );
-    const seconds = best(() => {
-      const { stages } = JSON.parse(atlas(spec, input, '--engine', 'inline', '--workers', '1').stdout);
-      return stages.reduce((sum, stage) => sum + stage.seconds, 0);
-    });
+    const seconds = stageSeconds(await atlas(spec, input, '--engine', 'inline', '--workers', '1'));
     row(
       name,
       Math.round(rows / seconds).toLocaleString('en-US'),
@@ -135,23 +115,38 @@ async function benchSteps() {
   }
 }
 
+/** What a task costs when it has next to no rows: what 2,000 more of them add to a run. */
+async function benchTasks() {
+  const [few, many] = [await tinyFiles(100), await tinyFiles(2100)];
+  for (const engine of ['temporal', 'inline']) {
+    const options = ['--engine', engine, '--workers', flags.workers, '--set', 'input.partition_size=1'];
+    const added = (await atlas('basic', many, ...options)).seconds - (await atlas('basic', few, ...options)).seconds;
+    row(`tasks: ${engine}, --workers ${flags.workers}`, `${(2000 / added).toFixed(0)} tasks/s`);
+  }
+}
+
 async function benchJob(name) {
   const { input: source, spec, peers } = JOBS[name];
   const input = await inputFor(source);
-  const ours = best(() => atlas(spec, input, '--workers', flags.workers).seconds);
-  row(`${name}: Atlas on Temporal, --workers ${flags.workers}`, `${ours.toFixed(1)} s`);
+  const ours = await atlas(spec, input, '--workers', flags.workers);
+  row(`${name}: Atlas on Temporal, --workers ${flags.workers}`, ...figures(ours));
   for (const peer of flags['no-peers'] ? [] : peers) {
-    const theirs = best(() => timed(python(), [join(__dirname, 'peers.py'), peer, input, 'out']).seconds);
-    row(`  ${peer}`, `${theirs.toFixed(1)} s`, `${(theirs / ours).toFixed(2)}x`);
+    if (peer === 'spark' && spawnSync('java', ['-version']).status !== 0) {
+      row('  spark', 'needs Java');
+      continue;
+    }
+    const theirs = await measure(Number(flags.runs), python(), [join(__dirname, 'peers.py'), name, peer, input, 'out']);
+    row(`  ${peer}`, ...figures(theirs), `${(theirs.seconds / ours.seconds).toFixed(2)}x`);
   }
 }
 
 async function main() {
-  const known = ['steps', ...Object.keys(JOBS)];
+  const others = { steps: benchSteps, tasks: benchTasks };
+  const known = [...Object.keys(others), ...Object.keys(JOBS)];
   const unknown = positionals.find((name) => !known.includes(name));
   if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${known.join(', ')}.`);
   console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.version}, best of ${flags.runs}`);
-  for (const name of positionals.length ? positionals : known) await (name === 'steps' ? benchSteps() : benchJob(name));
+  for (const name of positionals.length ? positionals : known) await (others[name] ?? benchJob)(name);
 }
 
 main()
