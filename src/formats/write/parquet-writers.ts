@@ -10,8 +10,8 @@ const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
 const OPTIONS = [
   'FORMAT parquet',
   'PRESERVE_ORDER true',
-  // With Parquet's usual limit, free text gives up on a dictionary early instead of being hashed and copied whole.
-  'STRING_DICTIONARY_PAGE_SIZE_LIMIT 1048576',
+  // Free text then gives up on a dictionary early, instead of being hashed and copied whole.
+  'STRING_DICTIONARY_PAGE_SIZE_LIMIT 262144',
   'WRITE_BLOOM_FILTER false',
   'USE_TMP_FILE false',
   'RETURN_STATS true',
