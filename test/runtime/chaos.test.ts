@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { findS3Server } from '../support/s3-server';
+import { findSeaweed } from '../support/seaweed-builds';
 
-(findS3Server() ? test : test.skip)(
+(findSeaweed() ? test : test.skip)(
   'three rounds of faults leave the output equal to an undisturbed one',
   () => {
     const script = join(__dirname, '../../scripts/chaos.mjs');

@@ -1,4 +1,5 @@
-import { findS3Server, startS3Server } from './s3-server';
+import { startS3Server } from './s3-server';
+import { findSeaweed } from './seaweed-builds';
 
 /**
  * A `describe` whose tests have an S3 server, with the bucket `lake`, and `AWS_*` variables that lead to it. `define`
@@ -6,8 +7,10 @@ import { findS3Server, startS3Server } from './s3-server';
  */
 export function describeWithS3(name, define) {
   const s3 = {};
-  if (!findS3Server()) {
-    process.stderr.write(`Skipping "${name}": the S3 server is installed with pip, which is missing.\n`);
+  if (!findSeaweed()) {
+    process.stderr.write(
+      `Skipping "${name}": the S3 server is installed with micromamba or pip, and both are missing.\n`,
+    );
     describe.skip(name, () => define(s3));
     return;
   }
