@@ -125,6 +125,17 @@ describeWithS3('S3', (s3) => {
     await expect(stream.toArray()).rejects.toMatchObject({ code: 'file_changed' });
   });
 
+  test('a source that goes just before it is copied is named as missing', async () => {
+    await s3Storage.write('s3://lake/going', 'soon');
+    await through(async ({ headers }) => {
+      if (headers['x-amz-copy-source']) await s3Storage.remove('s3://lake/going');
+    });
+    await expect(s3Storage.copy('s3://lake/going', 's3://lake/copy')).rejects.toMatchObject({
+      code: 'not_found',
+      message: 's3://lake/going does not exist.',
+    });
+  });
+
   test('mistakes are named, and not retried', async () => {
     const scratch = tempFolder();
     await expect(s3Storage.list('s3://no-such-bucket/a')).rejects.toThrow('the bucket "no-such-bucket" does not exist');

@@ -9,8 +9,8 @@ const SLOW_DOWN = '<?xml version="1.0"?><Error><Code>SlowDown</Code><Message>Red
  * 'cut' breaks the connection after the first bytes of the answer, and anything else passes it on.
  */
 async function startFaultyProxy(upstream, choose) {
-  const server = createServer((incoming, outgoing) => {
-    const fate = choose(incoming);
+  const server = createServer(async (incoming, outgoing) => {
+    const fate = await choose(incoming);
     const refuse = () => outgoing.writeHead(503, { 'content-type': 'application/xml' }).end(SLOW_DOWN);
     if (fate === 'refuse') {
       incoming.resume().on('end', refuse);

@@ -92,6 +92,18 @@ async function deleteObject(path: string): Promise<void> {
   await s3Request(path, (client, place) => client.send(new DeleteObjectCommand(place)).catch(on([404], undefined)));
 }
 
+async function copyObject({ path, size }: FileInfo, to: string): Promise<void> {
+  const CopySource = path.slice('s3://'.length).split('/').map(encodeURIComponent).join('/');
+  if (size <= MAX_COPY_BYTES) {
+    await s3Request(to, (client, place) => client.send(new CopyObjectCommand({ ...place, CopySource })));
+    return;
+  }
+  await multipart(to, size, COPY_PIECE_BYTES, async (client, piece, { start, end }) => {
+    const request = new UploadPartCopyCommand({ ...piece, CopySource, CopySourceRange: rangeHeader(start, end) });
+    return (await client.send(request)).CopyPartResult?.ETag;
+  });
+}
+
 export const s3Storage: Storage = {
   async stat(path) {
     const found = placeOf(path).Key ? await head(path) : undefined;
@@ -170,17 +182,15 @@ export const s3Storage: Storage = {
   },
 
   async copy(from, to) {
+    const missing = () => new AtlasError('not_found', `${from} does not exist.`);
     const source = await this.stat(from);
-    if (!source) throw new AtlasError('not_found', `${from} does not exist.`);
-    const CopySource = from.slice('s3://'.length).split('/').map(encodeURIComponent).join('/');
-    if (source.size <= MAX_COPY_BYTES) {
-      await s3Request(to, (client, place) => client.send(new CopyObjectCommand({ ...place, CopySource })));
-      return;
+    if (!source) throw missing();
+    try {
+      await copyObject(source, to);
+    } catch (error) {
+      // The source may have gone meanwhile, which some servers report as a bad request.
+      throw (await this.stat(from)) ? error : missing();
     }
-    await multipart(to, source.size, COPY_PIECE_BYTES, async (client, piece, { start, end }) => {
-      const request = new UploadPartCopyCommand({ ...piece, CopySource, CopySourceRange: rangeHeader(start, end) });
-      return (await client.send(request)).CopyPartResult?.ETag;
-    });
   },
 
   async remove(path) {
