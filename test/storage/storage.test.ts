@@ -136,6 +136,47 @@ describeWithS3('S3', (s3) => {
     });
   });
 
+  describe.each([
+    ['a new file', undefined],
+    ['a file that exists', 'oldest'],
+  ])('a copy to %s', (_, initial) => {
+    let [from, to] = ['', ''];
+    const isCopy = ({ headers }) => 'x-amz-copy-source' in headers;
+    const contentOf = async (path) => String(await s3Storage.read(path));
+    beforeEach(async () => {
+      [from, to] = [`s3://lake/${++folders}/from`, `s3://lake/${folders}/to`];
+      await s3Storage.write(from, 'older');
+      if (initial) await s3Storage.write(to, initial);
+    });
+
+    test('that is overtaken leaves the newer content, once its source has gone', async () => {
+      let step = 0;
+      await through(async (request) => {
+        if (step === 0 && isCopy(request)) {
+          await s3Storage.write(to, 'newer');
+          step = 1;
+        } else if (step === 1) {
+          step = 2;
+          await s3Storage.remove(from);
+        }
+      });
+      await expect(s3Storage.copy(from, to)).rejects.toMatchObject({ code: 'not_found' });
+      expect(await contentOf(to)).toBe('newer');
+    });
+
+    test('that is overtaken is made again, while its source stays', async () => {
+      await through(async (request) => (isCopy(request) ? s3Storage.write(to, 'newer') : undefined));
+      await s3Storage.copy(from, to);
+      expect(await contentOf(to)).toBe('older');
+    });
+
+    test.each([412, 501])('is made on a server that answers %i to any condition', async (status) => {
+      await through(({ headers }) => (headers['if-match'] || headers['if-none-match'] ? status : undefined));
+      await s3Storage.copy(from, to);
+      expect(await contentOf(to)).toBe('older');
+    });
+  });
+
   test('mistakes are named, and not retried', async () => {
     const scratch = tempFolder();
     await expect(s3Storage.list('s3://no-such-bucket/a')).rejects.toThrow('the bucket "no-such-bucket" does not exist');

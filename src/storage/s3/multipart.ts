@@ -7,7 +7,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { inParallel } from '../in-parallel';
 import type { ByteRange } from '../storage';
-import { type S3Place, s3Request, statusOf } from './s3-request';
+import { type S3Place, s3Request, statusOf, type WriteCondition } from './s3-request';
 
 const MAX_PIECES = 10_000;
 const PIECES_IN_FLIGHT = 4;
@@ -20,7 +20,13 @@ type SendPiece = (
 ) => Promise<string | undefined>;
 
 /** Makes an object of `size` bytes from pieces of at least `pieceBytes`, each retried on its own. */
-export async function multipart(path: string, size: number, pieceBytes: number, send: SendPiece): Promise<void> {
+export async function multipart(
+  path: string,
+  size: number,
+  pieceBytes: number,
+  condition: WriteCondition,
+  send: SendPiece,
+): Promise<void> {
   const step = Math.max(pieceBytes, Math.ceil(size / MAX_PIECES));
   const starts = Array.from({ length: Math.ceil(size / step) }, (_, index) => index * step);
   const { UploadId } = await s3Request(path, (client, place) => client.send(new CreateMultipartUploadCommand(place)));
@@ -35,7 +41,7 @@ export async function multipart(path: string, size: number, pieceBytes: number, 
     await s3Request(path, async (client, place) => {
       tries++;
       await client
-        .send(new CompleteMultipartUploadCommand({ ...place, UploadId, MultipartUpload }))
+        .send(new CompleteMultipartUploadCommand({ ...place, UploadId, MultipartUpload, ...condition }))
         .catch(async (error) => {
           // A try whose answer was lost may have completed the upload.
           const isGone = tries > 1 && statusOf(error) === 404;

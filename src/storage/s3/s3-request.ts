@@ -7,6 +7,12 @@ export interface S3Place {
   Key: string;
 }
 
+/** What a path must hold for a write to replace it. */
+export interface WriteCondition {
+  IfMatch?: string;
+  IfNoneMatch?: '*';
+}
+
 const DEFAULT_ATTEMPTS = 8;
 const LONGEST_PAUSE_MS = 5000;
 
@@ -21,6 +27,9 @@ interface SdkError extends NodeJS.ErrnoException {
 }
 
 export const statusOf = (error: unknown): number | undefined => (error as SdkError).$metadata?.httpStatusCode;
+
+export const rangeHeader = (start: number, end?: number): string =>
+  `bytes=${start}-${end === undefined ? '' : end - 1}`;
 
 export function placeOf(path: string): S3Place {
   const [, Bucket, Key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(path) ?? [];

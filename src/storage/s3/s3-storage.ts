@@ -2,29 +2,24 @@ import { randomUUID } from 'node:crypto';
 import { join, posix } from 'node:path';
 import { Readable } from 'node:stream';
 import {
-  CopyObjectCommand,
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
   PutObjectCommand,
   UploadPartCommand,
-  UploadPartCopyCommand,
 } from '@aws-sdk/client-s3';
-import { AtlasError } from '../../errors';
 import { inParallel } from '../in-parallel';
 import { localStorage, writeLocalStream } from '../local-storage';
 import type { ByteRange, FileInfo, Storage } from '../storage';
 import { multipart } from './multipart';
-import { backOff, placeOf, s3Request, statusOf } from './s3-request';
+import { copyObject } from './s3-copy';
+import { backOff, placeOf, rangeHeader, s3Request, statusOf } from './s3-request';
 
 const UPLOAD_PIECE_BYTES = 16 * 2 ** 20;
-const COPY_PIECE_BYTES = 2 ** 30;
-const MAX_COPY_BYTES = 5 * 2 ** 30;
 const CREATOR = 'atlas-creator';
 
 const withSlash = (folder: string) => (folder.endsWith('/') ? folder : `${folder}/`);
-const rangeHeader = (start: number, end?: number) => `bytes=${start}-${end === undefined ? '' : end - 1}`;
 
 /** Gives `fallback` for these statuses, and lets other failures through. */
 function on<T>(statuses: number[], fallback: T): (error: unknown) => T {
@@ -90,18 +85,6 @@ async function download(path: string, range?: ByteRange): Promise<AsyncIterable<
 
 async function deleteObject(path: string): Promise<void> {
   await s3Request(path, (client, place) => client.send(new DeleteObjectCommand(place)).catch(on([404], undefined)));
-}
-
-async function copyObject({ path, size }: FileInfo, to: string): Promise<void> {
-  const CopySource = path.slice('s3://'.length).split('/').map(encodeURIComponent).join('/');
-  if (size <= MAX_COPY_BYTES) {
-    await s3Request(to, (client, place) => client.send(new CopyObjectCommand({ ...place, CopySource })));
-    return;
-  }
-  await multipart(to, size, COPY_PIECE_BYTES, async (client, piece, { start, end }) => {
-    const request = new UploadPartCopyCommand({ ...piece, CopySource, CopySourceRange: rangeHeader(start, end) });
-    return (await client.send(request)).CopyPartResult?.ETag;
-  });
 }
 
 export const s3Storage: Storage = {
@@ -175,22 +158,14 @@ export const s3Storage: Storage = {
   async upload(localFile, path) {
     const size = (await localStorage.stat(localFile))?.size ?? 0;
     if (size <= UPLOAD_PIECE_BYTES) return this.write(path, await localStorage.read(localFile));
-    await multipart(path, size, UPLOAD_PIECE_BYTES, async (client, piece, range) => {
+    await multipart(path, size, UPLOAD_PIECE_BYTES, {}, async (client, piece, range) => {
       const Body = await localStorage.read(localFile, range);
       return (await client.send(new UploadPartCommand({ ...piece, Body }))).ETag;
     });
   },
 
-  async copy(from, to) {
-    const missing = () => new AtlasError('not_found', `${from} does not exist.`);
-    const source = await this.stat(from);
-    if (!source) throw missing();
-    try {
-      await copyObject(source, to);
-    } catch (error) {
-      // The source may have gone meanwhile, which some servers report as a bad request.
-      throw (await this.stat(from)) ? error : missing();
-    }
+  copy(from, to) {
+    return copyObject(this, from, to);
   },
 
   async remove(path) {
