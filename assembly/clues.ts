@@ -1,5 +1,5 @@
 // The one pass over all text, which lists the few places where personal data could be.
-// src/text/row-windows.ts describes the arguments. Looking past a row's ends may add a clue, but never hides one.
+// src/text/batch/row-windows.ts describes the arguments. Looking past a row's ends may add a clue, but never hides one.
 // `WIDE_FORM` changes how a row is read, so it alone never depends on what lies outside.
 import {
   ASSIGNMENT,

@@ -1,4 +1,4 @@
-// Finds the runs of one class of characters. src/text/run-tokenizer.ts lays out the memory and drives these passes.
+// Finds the runs of one class of characters. src/text/tokens/run-tokenizer.ts lays out the memory and drives these passes.
 import { hoisted, item, setItem } from './lib/loads';
 
 const UNKNOWN: u8 = 0;

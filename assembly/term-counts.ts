@@ -1,4 +1,4 @@
-// Hashes tokens and counts them by row. src/text/term-counter.ts lays out the memory and drives these passes.
+// Hashes tokens and counts them by row. src/text/terms/term-counter.ts lays out the memory and drives these passes.
 import { bitsOf } from './lib/blocks';
 import { hoisted, item, prefixMask, setItem } from './lib/loads';
 

@@ -1,4 +1,4 @@
-// Lower-casing and counting over a window of rows; src/text/row-windows.ts describes the arguments.
+// Lower-casing and counting over a window of rows; src/text/batch/row-windows.ts describes the arguments.
 import { bitsBefore, bitsOf, byteAt, within } from './lib/blocks';
 
 /** İ, its first byte lowest: the only character whose lower case is two. */

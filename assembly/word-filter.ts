@@ -1,4 +1,4 @@
-// Removes listed words from tokens. src/text/word-filter.ts lays out the memory and drives these passes.
+// Removes listed words from tokens. src/text/tokens/word-filter.ts lays out the memory and drives these passes.
 // A word of up to 15 ASCII bytes is a key of two 64-bit halves, with its length plus one in the top byte.
 import { hoisted, item, prefixMask, setItem } from './lib/loads';
 

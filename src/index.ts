@@ -12,5 +12,5 @@ export type {
 } from './library/pipeline';
 export { pipeline } from './library/pipeline';
 export type { CheckResult, Manifest, RowCounts } from './manifest';
-export type { CellTypes, CustomStep, StepDefinition } from './steps/define-step';
-export { defineStep } from './steps/define-step';
+export type { CellTypes, CustomStep, StepDefinition } from './steps/custom/define-step';
+export { defineStep } from './steps/custom/define-step';

@@ -23,7 +23,7 @@ async function fail(error: unknown): Promise<void> {
   process.exitCode = exitStatusOf(failure);
   if (!process.argv.includes('--json')) return;
   const { failedManifest } = await import('../../workflows/orchestrate');
-  const { localIdentity } = await import('../runtime/runner');
+  const { localIdentity } = await import('../runtime/runners/runner');
   const inline = /--engine[ =]inline/.test(process.argv.join(' '));
   printJson(failedManifest('atlas', localIdentity(inline ? 'inline' : 'temporal'), failure));
 }

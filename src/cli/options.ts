@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Engine } from '../runtime/runner';
+import type { Engine } from '../runtime/runners/runner';
 
 export const DEFAULT_QUEUE = 'atlas';
 

@@ -9,7 +9,7 @@ import { isFloat } from '../duckdb/types';
 import { withWorkspace } from '../duckdb/workspace';
 import { createEngine } from '../engine/create-engine';
 import { type Failure, fromFailure } from '../errors';
-import { localIdentity } from '../runtime/runner';
+import { localIdentity } from '../runtime/runners/runner';
 import { outputsOf, type Spec } from '../spec/spec-schema';
 import type { SpecFlags } from './spec-options';
 import { alignedRows, paintFor } from './terminal';

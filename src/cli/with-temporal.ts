@@ -1,4 +1,4 @@
-import type { Connected, ConnectOptions } from '../runtime/connect';
+import type { Connected, ConnectOptions } from '../runtime/client/connect';
 import type { Log } from '../runtime/log';
 import { findServer, type Server } from '../runtime/server/find-server';
 import { paintFor, printable } from './terminal';
@@ -15,7 +15,7 @@ export async function withTemporal<T>(
   { server, ...options }: ConnectOptions & { server?: Server } = { log: tell },
 ): Promise<T> {
   server ??= await findServer(options);
-  const { connect, serverError } = await import('../runtime/connect');
+  const { connect, serverError } = await import('../runtime/client/connect');
   const connected = await connect(server, options);
   return work(connected).catch((error) => Promise.reject(serverError(error, connected)));
 }

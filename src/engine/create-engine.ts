@@ -1,5 +1,5 @@
 import { AtlasError } from '../errors';
-import { loadSteps } from '../steps/load-steps';
+import { loadSteps } from '../steps/custom/load-steps';
 import { abandonRun, commitRun, tidyRun } from './end-run';
 import { mergeStage } from './merge-stage';
 import { planRun } from './plan-run';

@@ -13,11 +13,11 @@ import { readIfPresent, storageFor } from '../storage/storage-for';
 import { type Account, manifestOf, readAccount, spansOf, validationOf } from './account';
 import { commitOutputs } from './commit/commit-outputs';
 import type { CommitRequest } from './commit/commit-request';
+import { withGroupStates } from './fit/learn-states';
 import { judgeChecks, judgeRejected, sum } from './judge';
-import { withGroupStates } from './learn-states';
 import type { Ending } from './protocol';
-import { TASK_FILES } from './task/task-result';
 import { type FinishedTask, type RunStore, workLost } from './work/run-store';
+import { TASK_FILES } from './work/task-result';
 import { markFailed, removeRun, removeSuperseded } from './work/work-folder';
 
 const VALIDATION = 'validation.json';

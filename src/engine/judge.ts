@@ -7,9 +7,9 @@ import type { CheckPlan, Plan } from '../plan/plan';
 import { percent, whole } from '../report/numbers';
 import { joinPath } from '../storage/paths';
 import { storageFor } from '../storage/storage-for';
-import { filesNamed } from './learn-states';
-import { TASK_FILES } from './task/task-result';
+import { filesNamed } from './fit/learn-states';
 import type { FinishedTask } from './work/run-store';
+import { TASK_FILES } from './work/task-result';
 
 export const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
 

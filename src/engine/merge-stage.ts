@@ -1,10 +1,10 @@
 import { withWorkspace } from '../duckdb/workspace';
 import type { StepSet } from '../steps/step';
+import { learnStates } from './fit/learn-states';
 import { judgeRejected } from './judge';
-import { learnStates } from './learn-states';
-import { TASK_FILES } from './task/task-result';
 import { digest } from './work/digest';
 import { type RunStore, workLost } from './work/run-store';
+import { TASK_FILES } from './work/task-result';
 
 /** Ends a stage: fixes which attempts count, and merges what they learnt. */
 export async function mergeStage(

@@ -8,10 +8,10 @@ import { isS3, isWithin, joinPath, parentPath } from '../storage/paths';
 import { readIfPresent } from '../storage/storage-for';
 import type { Receipt } from './protocol';
 import { computeTask, type Task } from './task/compute-task';
-import { TASK_FILES, type TaskResult } from './task/task-result';
 import { TaskWorkspace } from './task/task-workspace';
 import { digest } from './work/digest';
 import type { MergedStage, RunStore } from './work/run-store';
+import { TASK_FILES, type TaskResult } from './work/task-result';
 import { doneRecord } from './work/work-folder';
 
 /** The files that a task reads from the stage before, and a key that is equal only for equal work. */

@@ -3,12 +3,12 @@ import { AtlasError, type Failure, fromFailure } from '../errors';
 import type { inputOptions } from '../formats/input-options';
 import type { outputOptions } from '../formats/output-options';
 import type { Manifest } from '../manifest';
-import { runPipeline } from '../runtime/run-pipeline';
-import type { RunnerOptions, RunOptions } from '../runtime/runner';
+import { runPipeline } from '../runtime/runners/run-pipeline';
+import type { RunnerOptions, RunOptions } from '../runtime/runners/runner';
 import { loadSpec } from '../spec/load-spec';
 import type { checkOptions, specSchema } from '../spec/spec-schema';
 import { builtInSteps } from '../steps/built-in-steps';
-import type { CustomStep } from '../steps/define-step';
+import type { CustomStep } from '../steps/custom/define-step';
 import { absolutePath } from '../storage/paths';
 
 /** A spec as it is written: what `toSpec` gives, and a YAML or JSON file holds. */

@@ -1,4 +1,4 @@
-import { asBuffer } from '../text/code-points';
+import { asBuffer } from '../text/batch/code-points';
 import { isAlphanumeric, toLower } from './ascii';
 
 const lowered = (bytes: Uint8Array) => asBuffer(Uint8Array.from(bytes, toLower));

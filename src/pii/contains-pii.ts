@@ -1,4 +1,4 @@
-import type { Texts } from '../text/batch';
+import type { Texts } from '../text/batch/batch';
 import { Detector } from './detector';
 import { KINDS } from './kinds';
 

@@ -1,6 +1,6 @@
-import type { Texts } from '../text/batch';
-import type { LinearRegex } from '../text/linear-regex';
-import { RowWindows } from '../text/row-windows';
+import type { Texts } from '../text/batch/batch';
+import { RowWindows } from '../text/batch/row-windows';
+import type { LinearRegex } from '../text/regex/linear-regex';
 import { AllowList } from './allow-list';
 import { KINDS, type Kind } from './kinds';
 import { Masks } from './masks';

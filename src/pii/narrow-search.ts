@@ -1,6 +1,6 @@
-import { reserve } from '../text/batch';
-import { charSize, codePointAt } from '../text/code-points';
-import { RowWindows } from '../text/row-windows';
+import { reserve } from '../text/batch/batch';
+import { charSize, codePointAt } from '../text/batch/code-points';
+import { RowWindows } from '../text/batch/row-windows';
 import { HYPHEN, isDigit, SPACE } from './ascii';
 import type { Search, WideSearch } from './search';
 

@@ -1,8 +1,8 @@
-import { reserve, type Texts } from '../text/batch';
-import { charSize, charStart, codePointAt, isWhiteSpace } from '../text/code-points';
-import { LazyTexts } from '../text/lazy-texts';
-import { lowercaser } from '../text/lowercase';
-import { Splicer } from '../text/splicer';
+import { reserve, type Texts } from '../text/batch/batch';
+import { charSize, charStart, codePointAt, isWhiteSpace } from '../text/batch/code-points';
+import { LazyTexts } from '../text/batch/lazy-texts';
+import { Splicer } from '../text/batch/splicer';
+import { lowercaser } from '../text/tokens/lowercase';
 import type { Spans } from './spans';
 
 /** Applies an action to a batch's matches. The result is good until the next call. */

@@ -1,5 +1,5 @@
-import type { Texts } from '../text/batch';
-import type { LinearRegex } from '../text/linear-regex';
+import type { Texts } from '../text/batch/batch';
+import type { LinearRegex } from '../text/regex/linear-regex';
 import { KINDS } from './kinds';
 import type { Masks } from './masks';
 import { Spans } from './spans';

@@ -1,6 +1,6 @@
-import type { Texts } from '../text/batch';
-import { asBuffer } from '../text/code-points';
-import { linearRegex } from '../text/linear-regex';
+import type { Texts } from '../text/batch/batch';
+import { asBuffer } from '../text/batch/code-points';
+import { linearRegex } from '../text/regex/linear-regex';
 import { Detector } from './detector';
 import { hashKey, hashOf } from './hash-key';
 import type { Kind } from './kinds';

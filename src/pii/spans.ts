@@ -1,4 +1,4 @@
-import { reserve } from '../text/batch';
+import { reserve } from '../text/batch/batch';
 
 /** A growing list of spans of bytes, each with a kind and a row. */
 export class Spans {

@@ -3,7 +3,7 @@ import { isInteger, isNumber, typeName } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import type { FittedStep, Port, RowStep } from '../steps/kernel-step';
 import type { Field } from '../steps/table-step';
-import type { ValueKind } from '../text/batch';
+import type { ValueKind } from '../text/batch/batch';
 import type { KernelFit, Slot } from './plan';
 import type { Program } from './program';
 

@@ -2,7 +2,7 @@ import { isNumber } from '../duckdb/types';
 import type { Workspace } from '../duckdb/workspace';
 import { SpecError } from '../errors';
 import { LOCATION_COLUMNS } from '../formats/input';
-import { planInput } from '../formats/plan-input';
+import { planInput } from '../formats/read/plan-input';
 import type { Spec } from '../spec/spec-schema';
 import type { StepSet } from '../steps/step';
 import { compileSteps } from './compile-steps';

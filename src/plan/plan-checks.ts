@@ -1,6 +1,6 @@
 import type { CheckOptions } from '../spec/spec-schema';
 import type { RowStep } from '../steps/kernel-step';
-import { NO_PII, noPii } from '../steps/no-pii';
+import { NO_PII, noPii } from '../steps/text/no-pii';
 import { addKernel } from './add-kernel';
 import type { CheckPlan } from './plan';
 import type { Program } from './program';

@@ -4,7 +4,7 @@ import type { InputPlan } from '../formats/input';
 import type { OutputPlan } from '../formats/output';
 import type { CheckOptions } from '../spec/spec-schema';
 import type { Field, Formula, Measure } from '../steps/table-step';
-import type { ValueKind } from '../text/batch';
+import type { ValueKind } from '../text/batch/batch';
 
 /** Orders rows as the input does: the partition's number times 2^36, plus the row's number within it. */
 export const POSITION: Field = { id: `${INTERNAL_PREFIX}position`, name: 'position', type: 'BIGINT' };

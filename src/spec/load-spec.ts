@@ -1,5 +1,5 @@
 import { AtlasError, SpecError, type SpecPath } from '../errors';
-import { loadSteps } from '../steps/load-steps';
+import { loadSteps } from '../steps/custom/load-steps';
 import type { StepSet } from '../steps/step';
 import { absolutePath } from '../storage/paths';
 import { applySettings, type SpecOverrides, settingsFor } from './overrides';

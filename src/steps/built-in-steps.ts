@@ -1,14 +1,14 @@
-import { categorize } from './categorize';
-import { derive } from './derive';
-import { drop } from './drop';
-import { filter } from './filter';
-import { group } from './group';
-import { impute } from './impute';
-import { outliers } from './outliers';
-import { select } from './select';
-import { split } from './split';
-import { textSteps } from './text-steps';
-import { window } from './window';
+import { categorize } from './table/categorize';
+import { derive } from './table/derive';
+import { drop } from './table/drop';
+import { filter } from './table/filter';
+import { group } from './table/group';
+import { impute } from './table/impute';
+import { outliers } from './table/outliers';
+import { select } from './table/select';
+import { window } from './table/window';
+import { textSteps } from './text/text-steps';
+import { split } from './training/split';
 
 /** Every step, by its name in a spec. The spec's schema and the builder's methods are made from this. */
 export const builtInSteps = {

@@ -1,6 +1,6 @@
 import type { ZodType } from 'zod';
 import type { Workspace } from '../duckdb/workspace';
-import type { ValueKind, Values } from '../text/batch';
+import type { ValueKind, Values } from '../text/batch/batch';
 
 /** A column that a kernel reads or writes. */
 export interface Port {

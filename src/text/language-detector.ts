@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Texts, textsOf } from './batch';
-import { asBuffer } from './code-points';
+import { type Texts, textsOf } from './batch/batch';
+import { asBuffer } from './batch/code-points';
 
 interface Eld {
   detect(text: string): { language: string };

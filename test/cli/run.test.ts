@@ -156,7 +156,7 @@ test("Ctrl-C cancels and cleans up, and a killed run is in nobody's way", async 
 
 test('a script that runs a pipeline ends by itself', async () => {
   const { cwd } = project({ 'in/a.jsonl': NOTES });
-  const module = JSON.stringify(join(__dirname, '../../dist/src/runtime/run-pipeline'));
+  const module = JSON.stringify(join(__dirname, '../../dist/src/runtime/runners/run-pipeline'));
   const script = `require(${module}).runPipeline({ spec: 'basic', input: 'in', output: 'out' }).then((m) => console.log(m.status))`;
   const { stdout } = await promisify(execFile)(process.execPath, ['-e', script], {
     cwd,

@@ -3,7 +3,7 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { RecordCutter, RecordReader } from '../../src/formats/csv/record-reader';
-import { cutBlocks } from '../../src/formats/text/cut-blocks';
+import { cutBlocks } from '../../src/formats/scan/text/cut-blocks';
 import { tempFolder } from '../support/folders';
 import { planOf, readInput, readPlan } from '../support/read-input';
 

@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { VECTOR_TYPE } from '../../src/columns';
 import { literal } from '../../src/duckdb/sql';
 import { withWorkspace } from '../../src/duckdb/workspace';
-import { partExtension, writeParts } from '../../src/formats/write-parts';
+import { partExtension, writeParts } from '../../src/formats/write/write-parts';
 import { tempFolder } from '../support/folders';
 import { readInput } from '../support/read-input';
 

@@ -1,7 +1,7 @@
 import { readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { withWorkspace } from '../../src/duckdb/workspace';
-import { checkOutputs } from '../../src/engine/commit/check-outputs';
+import { checkOutputs } from '../../src/engine/commit/preflight/check-outputs';
 import { tempFolder } from '../support/folders';
 import { commitQuery, idsIn, writeOutput } from '../support/outputs';
 

@@ -5,7 +5,7 @@ import { VECTOR_TYPE } from '../../src/columns';
 import { literal, parquetFiles } from '../../src/duckdb/sql';
 import { withWorkspace } from '../../src/duckdb/workspace';
 import { hiveFolder, parseHiveFolder, unescapeHive } from '../../src/formats/hive-path';
-import { writeParts } from '../../src/formats/write-parts';
+import { writeParts } from '../../src/formats/write/write-parts';
 import { tempFolder } from '../support/folders';
 import { queryRows, writeOutput } from '../support/outputs';
 

@@ -1,6 +1,6 @@
 import { containsPii } from '../../src/pii/contains-pii';
 import { KINDS } from '../../src/pii/kinds';
-import { textsOf } from '../../src/text/batch';
+import { textsOf } from '../../src/text/batch/batch';
 import { marker, samples, unmarked } from './support';
 
 const mark = marker();

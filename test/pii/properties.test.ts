@@ -3,7 +3,7 @@ import { KINDS } from '../../src/pii/kinds';
 import { Masks } from '../../src/pii/masks';
 import { Search } from '../../src/pii/search';
 import { Spans } from '../../src/pii/spans';
-import { textsOf } from '../../src/text/batch';
+import { textsOf } from '../../src/text/batch/batch';
 import { spacedTexts } from '../support/spaced-texts';
 import { jumbles, VALUES, WIDE } from './generators';
 import { marked, marker, sanitizing, unmarked } from './support';

@@ -1,7 +1,7 @@
 import { createHmac } from 'node:crypto';
 import { SpecError } from '../../src/errors';
-import { sanitize } from '../../src/steps/sanitize';
-import { stringsOf, textsOf } from '../../src/text/batch';
+import { sanitize } from '../../src/steps/text/sanitize';
+import { stringsOf, textsOf } from '../../src/text/batch/batch';
 import { sanitizing } from './support';
 
 const prepare = (options) => sanitize.prepare(sanitize.options.parse(options), {});

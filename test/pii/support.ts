@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Detector } from '../../src/pii/detector';
 import { KINDS } from '../../src/pii/kinds';
-import { sanitize } from '../../src/steps/sanitize';
-import { stringsOf, textsOf } from '../../src/text/batch';
+import { sanitize } from '../../src/steps/text/sanitize';
+import { stringsOf, textsOf } from '../../src/text/batch/batch';
 
 /** A function from texts to the same with `«kind:value»` around each match. */
 export function marker(kinds = KINDS.filter((kind) => kind !== 'id')) {

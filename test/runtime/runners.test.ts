@@ -2,11 +2,11 @@ import { spawn } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { processState } from '../../activities/private-queue';
-import { ComputePool } from '../../src/runtime/compute-pool';
-import { InlineRunner } from '../../src/runtime/inline-runner';
+import { ComputePool } from '../../src/runtime/compute/compute-pool';
 import { silent } from '../../src/runtime/log';
+import { InlineRunner } from '../../src/runtime/runners/inline-runner';
+import { TemporalRunner } from '../../src/runtime/runners/temporal-runner';
 import { findServer } from '../../src/runtime/server/find-server';
-import { TemporalRunner } from '../../src/runtime/temporal-runner';
 import { startTemporal, until } from '../support/cluster';
 import { tempFolder } from '../support/folders';
 

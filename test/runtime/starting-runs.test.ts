@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
-import { spanOfDays } from '../../src/runtime/calendar';
-import { configuredServer } from '../../src/runtime/configured-server';
-import { landedInputs } from '../../src/runtime/landed-inputs';
-import { TaskSlots } from '../../src/runtime/task-slots';
+import { configuredServer } from '../../src/runtime/client/configured-server';
+import { spanOfDays } from '../../src/runtime/scheduling/calendar';
+import { landedInputs } from '../../src/runtime/scheduling/landed-inputs';
+import { TaskSlots } from '../../src/runtime/worker/task-slots';
 import { runDescription, workflowIdOf } from '../../workflows/job-names';
 import { tempFolder } from '../support/folders';
 

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { clean } from '../../src/steps/clean';
+import { clean } from '../../src/steps/text/clean';
 import { applyStep, oddTexts, openStep } from '../support/kernels';
 
 test.each([

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { countVectorize } from '../../src/steps/count-vectorize';
-import { TermTally } from '../../src/text/term-tally';
+import { countVectorize } from '../../src/steps/text/count-vectorize';
+import { TermTally } from '../../src/text/terms/term-tally';
 import { applyStep, batchOf, fitStep, oddTokens } from '../support/kernels';
 
 const rows = ['a a a a b', 'b c', 'b c d', ''].map((row) => row.split(' ').filter(Boolean));

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
 import { packageFile } from '../../src/package-root';
-import { textSteps } from '../../src/steps/text-steps';
+import { textSteps } from '../../src/steps/text/text-steps';
 import { applyStep, fitStep } from '../support/kernels';
 
 // An example is a spec of one step, and right after it a table of inputs and outputs in JSON.

@@ -3,7 +3,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { announcements } from '../../src/announce';
-import { embed } from '../../src/steps/embed';
+import { embed } from '../../src/steps/text/embed';
 import { fetchModel, MINILM } from '../../src/text/embedding/model-files';
 import { ModelTokenizer } from '../../src/text/embedding/model-tokenizer';
 import { installInCache, ONNX_VERSION } from '../../src/text/embedding/onnx-runtime';

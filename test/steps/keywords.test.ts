@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { keywords } from '../../src/steps/keywords';
+import { keywords } from '../../src/steps/text/keywords';
 import { tempFolder } from '../support/folders';
 import { applyStep } from '../support/kernels';
 

@@ -1,4 +1,4 @@
-import { language } from '../../src/steps/language';
+import { language } from '../../src/steps/text/language';
 import { applyStep } from '../support/kernels';
 
 test.each([

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { readability } from '../../src/steps/readability';
-import { sentiment } from '../../src/steps/sentiment';
-import { roundAsPython } from '../../src/text/vader';
-import { weighContrast } from '../../src/text/vader-contrast';
+import { readability } from '../../src/steps/text/readability';
+import { sentiment } from '../../src/steps/text/sentiment';
+import { roundAsPython } from '../../src/text/sentiment/vader';
+import { weighContrast } from '../../src/text/sentiment/vader-contrast';
 import { applyStep, oddTexts, openStep } from '../support/kernels';
 
 describe('sentiment', () => {

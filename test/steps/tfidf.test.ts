@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
-import { hashingTf } from '../../src/steps/hashing-tf';
-import { idf } from '../../src/steps/idf';
-import { stopWords } from '../../src/steps/stop-words';
-import { wordList } from '../../src/text/word-list';
+import { hashingTf } from '../../src/steps/text/hashing-tf';
+import { idf } from '../../src/steps/text/idf';
+import { stopWords } from '../../src/steps/text/stop-words';
+import { wordList } from '../../src/text/batch/word-list';
 import { applyStep, fitStep, oddTokens, openStep } from '../support/kernels';
 
 describe('stop_words', () => {

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { SpecError } from '../../src/errors';
-import { ngrams } from '../../src/steps/ngrams';
-import { tokenize } from '../../src/steps/tokenize';
-import { parseJavaPattern, toRe2 } from '../../src/text/java-pattern';
+import { ngrams } from '../../src/steps/text/ngrams';
+import { tokenize } from '../../src/steps/text/tokenize';
+import { parseJavaPattern, toRe2 } from '../../src/text/regex/java-pattern';
 import { applyStep, oddTexts, oddTokens, openStep } from '../support/kernels';
 
 test('words of any script stay whole', async () => {

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { withWorkspace } from '../../src/duckdb/workspace';
-import { stringsOf, textsOf } from '../../src/text/batch';
+import { stringsOf, textsOf } from '../../src/text/batch/batch';
 import { spacedTexts } from './spaced-texts';
 
 const offsetsOf = (lists) => {

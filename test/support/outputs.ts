@@ -3,7 +3,7 @@ import { parquetFiles } from '../../src/duckdb/sql';
 import { withWorkspace } from '../../src/duckdb/workspace';
 import { commitOutputs } from '../../src/engine/commit/commit-outputs';
 import { deltaInput, isDeltaTable } from '../../src/formats/delta/delta-input';
-import { writeParts } from '../../src/formats/write-parts';
+import { writeParts } from '../../src/formats/write/write-parts';
 import { storageFor } from '../../src/storage/storage-for';
 import { tempFolder } from './folders';
 

@@ -1,7 +1,7 @@
 import { withWorkspace } from '../../src/duckdb/workspace';
 import { inputOptions } from '../../src/formats/input-options';
-import { planInput } from '../../src/formats/plan-input';
-import { readPartition } from '../../src/formats/read-partition';
+import { planInput } from '../../src/formats/read/plan-input';
+import { readPartition } from '../../src/formats/read/read-partition';
 
 /** Plans an input. The plan passes through JSON, as it does in a run. */
 export async function planOf(path, options = {}, work = null) {

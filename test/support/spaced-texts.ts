@@ -1,4 +1,4 @@
-import { textsOf } from '../../src/text/batch';
+import { textsOf } from '../../src/text/batch/batch';
 
 /** As `textsOf`, with the bytes `filler` before, between and after the rows, as in a page of Parquet. */
 export function spacedTexts(strings, filler = [0x31, 0x40, 0xc3, 0x41, 0xe2]) {

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { RE2JS } from 're2js';
 import { SpecError } from '../../src/errors';
-import { textsOf } from '../../src/text/batch';
-import { LinearRegex, linearRegex } from '../../src/text/linear-regex';
-import { regexProgram } from '../../src/text/regex-program';
+import { textsOf } from '../../src/text/batch/batch';
+import { LinearRegex, linearRegex } from '../../src/text/regex/linear-regex';
+import { regexProgram } from '../../src/text/regex/regex-program';
 import { spacedTexts } from '../support/spaced-texts';
 
 function matchesOf(regex, texts) {

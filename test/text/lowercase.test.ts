@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { stringsOf, textsOf } from '../../src/text/batch';
-import { lowercaser } from '../../src/text/lowercase';
+import { stringsOf, textsOf } from '../../src/text/batch/batch';
+import { lowercaser } from '../../src/text/tokens/lowercase';
 import { spacedTexts } from '../support/spaced-texts';
 
 const lowercase = lowercaser();

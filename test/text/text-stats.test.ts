@@ -1,8 +1,8 @@
 import fc from 'fast-check';
-import { textStats } from '../../src/steps/text-stats';
-import { textsOf } from '../../src/text/batch';
-import { isWhiteSpace } from '../../src/text/code-points';
-import { LazyTexts } from '../../src/text/lazy-texts';
+import { textStats } from '../../src/steps/text/text-stats';
+import { textsOf } from '../../src/text/batch/batch';
+import { isWhiteSpace } from '../../src/text/batch/code-points';
+import { LazyTexts } from '../../src/text/batch/lazy-texts';
 import { spacedTexts } from '../support/spaced-texts';
 
 const kernel = textStats.open(textStats.options.parse({}), {});

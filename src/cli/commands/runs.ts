@@ -2,11 +2,11 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { counted, describeProgress } from '../../../workflows/progress';
 import { AtlasError } from '../../errors';
-import type { RunState } from '../../runtime/runs';
+import type { RunState } from '../../runtime/runners/runs';
 import { addEngineOptions, type EngineFlags, examples, pluginOption, wholeNumber } from '../options';
 import { alignedRows, duration, paintFor, printable, printJson } from '../terminal';
 
-const runs = () => import('../../runtime/runs');
+const runs = () => import('../../runtime/runners/runs');
 
 function note({ status, workflow_id, task_queue, progress, manifest }: RunState): string {
   if (status === 'interrupted') return `its process died; finish it with: atlas retry ${workflow_id}`;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import type { Connected } from '../../runtime/connect';
-import type { Schedules } from '../../runtime/schedules';
+import type { Connected } from '../../runtime/client/connect';
+import type { Schedules } from '../../runtime/scheduling/schedules';
 import { DEFAULT_QUEUE, examples } from '../options';
 import { addSpecOptions, loadJob, requirePaths, type SpecFlags } from '../spec-options';
 import { alignedRows, paintFor, printJson } from '../terminal';
@@ -17,7 +17,7 @@ const helpers = () => import('../with-temporal');
 async function withSchedules(work: (schedules: Schedules, connected: Connected) => Promise<string | undefined>) {
   const { tell, withTemporal } = await helpers();
   const news = await withTemporal(async (connected) => {
-    const { Schedules } = await import('../../runtime/schedules');
+    const { Schedules } = await import('../../runtime/scheduling/schedules');
     return work(new Schedules(connected.client), connected);
   });
   if (news) tell('NOTICE', news);

@@ -33,7 +33,7 @@ async function detach(source: string, flags: TriggerFlags): Promise<void> {
   withDate(spec, flags.date);
   await withTemporal(async (connected) => {
     if (!flags.taskQueue) return inBackground();
-    const { handOver } = await import('../../runtime/runs');
+    const { handOver } = await import('../../runtime/runners/runs');
     await handOver(connected.client, { ...request, once: true }, flags.taskQueue);
     await warnIfUnpolled(connected, flags.taskQueue);
   });

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, InvalidArgumentError } from 'commander';
 import { SpecError, toFailure } from '../../errors';
-import type { Landed } from '../../runtime/landed-inputs';
+import type { Landed } from '../../runtime/scheduling/landed-inputs';
 import { isS3 } from '../../storage/paths';
 import { stopSignal } from '../exit-status';
 import { addEngineOptions, type EngineFlags, examples } from '../options';
@@ -36,8 +36,8 @@ async function watchedPattern({ spec, request }: Job): Promise<string> {
 
 async function watch(source: string, flags: WatchFlags): Promise<void> {
   const { tell } = await import('../with-temporal');
-  const { landedInputs } = await import('../../runtime/landed-inputs');
-  const { openRunner } = await import('../../runtime/run-pipeline');
+  const { landedInputs } = await import('../../runtime/scheduling/landed-inputs');
+  const { openRunner } = await import('../../runtime/runners/run-pipeline');
   const { showRun } = await import('../follow-run');
   const { RunDisplay } = await import('../run-display');
   const job = requirePaths(await loadJob(source, flags, tell));

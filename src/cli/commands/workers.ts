@@ -43,20 +43,20 @@ function addWorkerOptions(command: Command): Command {
 /** Polls a queue until a stop signal, and then lets the running tasks finish. */
 async function work(flags: WorkerFlags, log: Log, server?: Server): Promise<void> {
   const { taskQueue, workers, plugin: plugins = [], metricsPort, metricsHost, grace } = flags;
-  const { ComputePool } = await import('../../runtime/compute-pool');
+  const { ComputePool } = await import('../../runtime/compute/compute-pool');
   const { withTemporal } = await import('../with-temporal');
   const { counted, describeProgress } = await import('../../../workflows/progress');
   const stop = stopSignal(() => log('INFO', `Stopping. Running tasks have ${grace} s to finish.`));
   // A plugin that does not load should stop the worker now, not fail every run.
-  if (plugins.length) await (await import('../../steps/load-steps')).loadSteps(plugins);
+  if (plugins.length) await (await import('../../steps/custom/load-steps')).loadSteps(plugins);
   const pool = new ComputePool({ workers, plugins, log });
   const host = metricsHost.includes(':') ? `[${metricsHost}]` : metricsHost;
   const metrics = metricsPort ? `${host}:${metricsPort}` : undefined;
 
   await withTemporal(
     async (connected) => {
-      const { createWorker } = await import('../../runtime/create-worker');
-      const { adoptReruns } = await import('../../runtime/adopt-reruns');
+      const { createWorker } = await import('../../runtime/worker/create-worker');
+      const { adoptReruns } = await import('../../runtime/worker/adopt-reruns');
       const workerFor = (taskQueue: string) =>
         createWorker(connected, pool, {
           taskQueue,

@@ -1,4 +1,4 @@
-import { reserve, type Texts, type Vectors } from '../../text/batch';
+import { reserve, type Texts, type Vectors } from '../../text/batch/batch';
 
 /*
  * Between two stages' kernels a vector travels as one BLOB, which Parquet copies whole where it would take a list apart

@@ -1,6 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
 import { DataError } from '../../errors';
-import type { ValueKind, Values, Vectors } from '../../text/batch';
+import type { ValueKind, Values, Vectors } from '../../text/batch/batch';
 import type { StringReader } from './string-reader';
 import { readArray, readValidity } from './vector-memory';
 

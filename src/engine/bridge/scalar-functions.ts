@@ -3,7 +3,7 @@ import duckdb from '@duckdb/node-bindings';
 import { INTERNAL_PREFIX } from '../../columns';
 import type { Database } from '../../duckdb/database';
 import { fenced } from '../../duckdb/sql';
-import type { ValueKind } from '../../text/batch';
+import type { ValueKind } from '../../text/batch/batch';
 
 export type Carrier = ValueKind | 'blob';
 

@@ -1,5 +1,5 @@
 import duckdb from '@duckdb/node-bindings';
-import { reserve, type Texts } from '../../text/batch';
+import { reserve, type Texts } from '../../text/batch/batch';
 import { ENTRY_BYTES, INLINE_BYTES, readArray, readValidity, release } from './vector-memory';
 
 /** Between strings of one Parquet page lies a four-byte length. */

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import duckdb from '@duckdb/node-bindings';
 import { DataError } from '../../errors';
-import { reserve, type Texts } from '../../text/batch';
+import { reserve, type Texts } from '../../text/batch/batch';
 import { ENTRY_BYTES, INLINE_BYTES, readArray, writeArray } from './vector-memory';
 
 const BULK_COPY_BYTES = 48;

@@ -1,5 +1,5 @@
 import duckdb from '@duckdb/node-bindings';
-import type { Texts, Values } from '../../text/batch';
+import type { Texts, Values } from '../../text/batch/batch';
 import { writeArray, writeValidity } from './vector-memory';
 import { writeStrings } from './write-strings';
 

@@ -5,11 +5,11 @@ import { literal } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
 import type { Plan } from '../../plan/plan';
+import { TASK_FILES, type TaskResult } from '../work/task-result';
 import { blameFailure } from './blame-failure';
 import { openStage, type StageResources } from './open-stage';
 import { StageQuery } from './stage-query';
 import { readInput, readStaged } from './task-input';
-import { TASK_FILES, type TaskResult } from './task-result';
 import { type FinalRows, writeFinal } from './write-final';
 import { STAGED_FORMAT, writeStaged } from './write-staged';
 

@@ -1,7 +1,7 @@
 import { AtlasError, fromFailure, toFailure } from '../../errors';
 import type { Origin, Slot } from '../../plan/plan';
 import type { Kernel } from '../../steps/kernel-step';
-import type { Texts, Values, Vectors } from '../../text/batch';
+import type { Texts, Values, Vectors } from '../../text/batch/batch';
 import { packVectors, vectorUnpacker } from '../bridge/packed-vectors';
 import { readValues } from '../bridge/read-values';
 import { type BatchFunction, type ScalarFunctions, withCall } from '../bridge/scalar-functions';

@@ -4,15 +4,13 @@ import { SpecError } from '../../errors';
 import { defineFunctions } from '../../plan/check-expression';
 import type { Fit, Operation, OperationOf, Origin } from '../../plan/plan';
 import type { FittedStep, Kernel, Learner, RowStep } from '../../steps/kernel-step';
-import { NO_PII, noPii } from '../../steps/no-pii';
 import type { StepSet } from '../../steps/step';
-import type { Booleans } from '../../text/batch';
+import { NO_PII, noPii } from '../../steps/text/no-pii';
+import type { Booleans } from '../../text/batch/batch';
 import { ScalarFunctions } from '../bridge/scalar-functions';
+import type { Findings } from '../work/task-result';
 import { blamed, type OpenKernel } from './fuse-kernels';
 import type { QueryContext } from './stage-query';
-
-/** Counts by kind, for each step that reports any, under "FIELD READ/FIELD WRITTEN". */
-export type Findings = Record<string, Record<string, number>>;
 
 export interface OpenStage extends QueryContext {
   learners: Map<number, Learner>;

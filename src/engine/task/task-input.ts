@@ -1,7 +1,7 @@
 import { identifier, parquetFiles } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { LOCATION_COLUMNS, type PartitionRows } from '../../formats/input';
-import { readPartition } from '../../formats/read-partition';
+import { readPartition } from '../../formats/read/read-partition';
 import { type Plan, POSITION } from '../../plan/plan';
 import { localCopies } from '../work/local-copies';
 import { listOf, type Source } from './stage-query';

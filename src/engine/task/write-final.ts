@@ -5,11 +5,11 @@ import { identifier, literal, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { LOCATION_COLUMNS, type Rejection } from '../../formats/input';
 import type { Part } from '../../formats/output';
-import { writeParts } from '../../formats/write-parts';
+import { writeParts } from '../../formats/write/write-parts';
 import type { CheckPlan, Plan } from '../../plan/plan';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
+import { TASK_FILES, type TaskResult } from '../work/task-result';
 import { Profiler } from './profiler';
-import { TASK_FILES, type TaskResult } from './task-result';
 import { STAGED_FORMAT } from './write-staged';
 
 export interface FinalRows extends Required<Pick<TaskResult, 'failures' | 'parts' | 'profile'>> {

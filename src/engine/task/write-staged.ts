@@ -2,8 +2,8 @@ import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { literal, parquetFiles } from '../../duckdb/sql';
 import type { Stage } from '../../plan/plan';
+import { TASK_FILES } from '../work/task-result';
 import type { OpenStage } from './open-stage';
-import { TASK_FILES } from './task-result';
 
 /** Files that live for one stage are written for speed, not size. */
 export const STAGED_FORMAT =

@@ -6,8 +6,8 @@ import { joinPath } from '../../storage/paths';
 import type { Storage } from '../../storage/storage';
 import { readIfPresent, storageFor } from '../../storage/storage-for';
 import type { Receipt, RunPolicy } from '../protocol';
-import { TASK_FILES, type TaskResult } from '../task/task-result';
 import { digest } from './digest';
+import { TASK_FILES, type TaskResult } from './task-result';
 
 export const WORK_VERSION = 1;
 

@@ -1,7 +1,7 @@
 import { type Data, DataType, type Field, makeVector, Precision, TimeUnit } from 'apache-arrow';
 import { identifier } from '../../duckdb/sql';
-import { uniqueNames } from '../reading/column-names';
-import { NULL_TYPE } from '../reading/merge-columns';
+import { uniqueNames } from '../scan/column-names';
+import { NULL_TYPE } from '../scan/merge-columns';
 
 const INTEGERS: Record<number, string> = { 8: 'TINYINT', 16: 'SMALLINT', 32: 'INTEGER', 64: 'BIGINT' };
 

@@ -13,9 +13,9 @@ import { AtlasError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
 import type { ByteRange, FileInfo } from '../../storage/storage';
 import { storageFor } from '../../storage/storage-for';
-import { corruptFile } from '../reading/corrupt-file';
-import type { RowGroup } from '../reading/pack-pieces';
-import { unpackedBytes } from '../text/unpacked-bytes';
+import { unpackedBytes } from '../codecs/unpacked-bytes';
+import { corruptFile } from '../corrupt-file';
+import type { RowGroup } from '../scan/pack-pieces';
 
 compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: (bytes) => unlz4(bytes) });
 // A stored block comes back as a view, which typed arrays may not be aligned with.

@@ -1,4 +1,4 @@
-import { mergeNumbers, type NumberFacts } from '../text/number-facts';
+import { mergeNumbers, type NumberFacts } from '../scan/text/number-facts';
 
 // The ways to read a cell, as bits.
 export const BOOLEAN = 1;

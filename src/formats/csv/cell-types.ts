@@ -1,10 +1,9 @@
 import type { Column } from '../../columns';
 import { SchemaError } from '../../errors';
-import type { Spelling } from '../reading/convert';
-import { isNumber, isTime } from '../reading/merge-columns';
-import type { FileOptions } from '../reading/reader';
-import { sum } from '../reading/sequences';
-import { mergeNumbers, type NumberFacts, numberType } from '../text/number-facts';
+import { isNumber, isTime } from '../scan/merge-columns';
+import type { FileOptions, Spelling } from '../scan/reader';
+import { sum } from '../scan/sequences';
+import { mergeNumbers, type NumberFacts, numberType } from '../scan/text/number-facts';
 import {
   ANY_VALUE,
   BOOLEAN,

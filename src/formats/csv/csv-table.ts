@@ -1,5 +1,5 @@
 import { fileLiteral, literal } from '../../duckdb/sql';
-import { POSITION } from '../text/text-format';
+import { POSITION } from '../scan/text/text-format';
 
 /** A local file of regular CSV with no header, as a table of the text columns `c0`, `c1`, …, after `POSITION` if marked. */
 export function csvTable(file: string, width: number, separator: string, marked: boolean, longestRow: number): string {

@@ -1,4 +1,4 @@
-import { isDigit } from '../text/number-facts';
+import { isDigit } from '../scan/text/number-facts';
 import {
   type CellFacts,
   CLOCK,

@@ -1,5 +1,5 @@
 import { SchemaError } from '../../errors';
-import type { FileOptions } from '../reading/reader';
+import type { FileOptions } from '../scan/reader';
 import { isNumberOrDate } from './note-cell';
 import { type Dialect, RecordReader } from './record-reader';
 

@@ -1,5 +1,5 @@
-import { FULL_WIDTH, LEDGER_MINUS, numberPattern } from '../reading/convert';
-import { FLOATING, FRACTION, isDigit, type NumberFacts, numberFlags } from '../text/number-facts';
+import { FULL_WIDTH, LEDGER_MINUS, numberPattern } from '../scan/convert';
+import { FLOATING, FRACTION, isDigit, type NumberFacts, numberFlags } from '../scan/text/number-facts';
 import {
   type CellFacts,
   CODE,

@@ -1,4 +1,4 @@
-import type { Cutter } from '../text/cut-blocks';
+import type { Cutter } from '../scan/text/cut-blocks';
 
 /** Characters are ASCII codes. */
 export interface Dialect {

@@ -3,31 +3,15 @@ import { identifier } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { SchemaError, SpecError } from '../../errors';
 import { fromSparkType, type SparkField } from '../spark-types';
-import type { AddFile, DeletionVector } from './delta-actions';
+import type { AddFile } from './delta-actions';
 import { checkReadable, columnMapping } from './delta-features';
+import type { DeltaFile, DeltaLayout } from './delta-file';
 import { resolveUri } from './delta-log';
 import { loadSnapshot } from './delta-snapshot';
 
 export { deletedRows } from './deletion-vector';
 export { isDeltaTable } from './delta-log';
 export { deltaSelectList } from './delta-select-list';
-
-/** How a table's columns are found in its files, as plain JSON. */
-export interface DeltaLayout {
-  fields: SparkField[];
-  mapping: 'none' | 'name' | 'id';
-}
-
-export interface DeltaFile {
-  /** Absolute. Delta never changes a file, so path and deletion vector stand for its rows. */
-  path: string;
-  size: number;
-  /** By logical name, as the log spells them. */
-  partitionValues: Record<string, string | null>;
-  /** The rows in the Parquet file, deleted ones included, where the log tells. */
-  rows?: number;
-  deletionVector?: DeletionVector;
-}
 
 /** Plain JSON. */
 export interface DeltaInput {

@@ -3,7 +3,7 @@ import type { Database } from '../../duckdb/database';
 import { fileLiteral, identifier, literal, parquetFiles } from '../../duckdb/sql';
 import { parseType, type TypeTree } from '../../duckdb/type-tree';
 import { fieldsWithin, fromSparkType, type SparkField, type SparkType } from '../spark-types';
-import type { DeltaFile, DeltaLayout } from './delta-input';
+import type { DeltaFile, DeltaLayout } from './delta-file';
 
 /** The name under which a file holds a field, if it can hold it at all. */
 type StoredName = (field: SparkField) => string | undefined;

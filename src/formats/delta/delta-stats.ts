@@ -1,12 +1,8 @@
 import type { Column } from '../../columns';
 import { identifier } from '../../duckdb/sql';
 import { parseType, type TypeTree } from '../../duckdb/type-tree';
+import type { ColumnStatistics } from '../parquet/parquet-writer';
 import { sparkCompatible } from '../spark-types';
-
-type Entries<Value> = { key: string; value: Value }[];
-
-/** What DuckDB's `RETURN_STATS` says of each column of a Parquet file, under its path of quoted names. */
-export type ColumnStatistics = Entries<Entries<string>>;
 
 // Spark's limits.
 const MAX_COLUMNS = 32;

@@ -1,5 +1,5 @@
-import { corruptFile } from '../reading/corrupt-file';
-import type { Chunks } from '../text/unpacked-bytes';
+import type { Chunks } from '../codecs/chunks';
+import { corruptFile } from '../corrupt-file';
 
 /**
  * Turns JSON that is not a row a line into JSON that is: the elements of arrays, or objects that are printed over many

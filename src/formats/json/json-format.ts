@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import { MOST_ROW_BYTES } from '../text/cut-blocks';
-import { decodeText, markLength } from '../text/decode-text';
-import type { Rewriter } from '../text/rewriter';
-import { type BlockScan, type Layout, POSITION, type TextFormat } from '../text/text-format';
-import { sliceBytes } from '../text/unpacked-bytes';
+import { sliceBytes } from '../codecs/unpacked-bytes';
+import { MOST_ROW_BYTES } from '../scan/text/cut-blocks';
+import { decodeText, markLength } from '../scan/text/decode-text';
+import type { Rewriter } from '../scan/text/rewriter';
+import { type BlockScan, type Layout, POSITION, type TextFormat } from '../scan/text/text-format';
 import { documentLines } from './document-lines';
 import { JsonScanner, type JsonTask } from './json-scanner';
 import { mergeShapes, type Shape } from './shape';

@@ -1,12 +1,12 @@
 import { type Column, findColumn } from '../../columns';
 import { identifier } from '../../duckdb/sql';
 import { SchemaError } from '../../errors';
-import { isAmong, uniqueNames, warnOfRenames } from '../reading/column-names';
-import { matchColumn } from '../reading/merge-columns';
-import type { Reader, Scan } from '../reading/reader';
-import { stageText } from '../text/stage-text';
-import { surveyText } from '../text/survey-text';
-import { POSITION, type TextPiece } from '../text/text-format';
+import { isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
+import { matchColumn } from '../scan/merge-columns';
+import type { Reader, Scan } from '../scan/reader';
+import { stageText } from '../scan/text/stage-text';
+import { surveyText } from '../scan/text/survey-text';
+import { POSITION, type TextPiece } from '../scan/text/text-format';
 import { format } from './json-format';
 import type { JsonTask } from './json-scanner';
 import { jsonTable } from './json-table';

@@ -1,6 +1,6 @@
 import { findColumn } from '../../columns';
-import { isAmong } from '../reading/column-names';
-import { mergeNumbers } from '../text/number-facts';
+import { isAmong } from '../scan/column-names';
+import { mergeNumbers } from '../scan/text/number-facts';
 import { BROKEN, JsonTokens } from './json-tokens';
 import { ARRAY, asMap, BOOLEAN, emptyShape, MOST_FIELDS, NUMBER, OBJECT, type Shape, STRING } from './shape';
 

@@ -1,6 +1,6 @@
 import type { Column } from '../../columns';
 import { fileLiteral, literal } from '../../duckdb/sql';
-import { POSITION } from '../text/text-format';
+import { POSITION } from '../scan/text/text-format';
 
 /** A local file of readable JSON Lines, as a table with these columns and `POSITION`. */
 export function jsonTable(file: string, columns: Column[], longestRow: number): string {

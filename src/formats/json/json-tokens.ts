@@ -1,4 +1,4 @@
-import { FLOATING, FRACTION, isDigit, numberFlags } from '../text/number-facts';
+import { FLOATING, FRACTION, isDigit, numberFlags } from '../scan/text/number-facts';
 
 /** Replaces the bytes from `start` up to `end`. */
 export interface Edit {

@@ -1,6 +1,6 @@
 import { VECTOR_TYPE } from '../../columns';
 import { identifier } from '../../duckdb/sql';
-import { mergeNumbers, type NumberFacts, numberType } from '../text/number-facts';
+import { mergeNumbers, type NumberFacts, numberType } from '../scan/text/number-facts';
 
 export const STRING = 1;
 export const NUMBER = 2;

@@ -4,10 +4,10 @@ import { type Database, QueryError } from '../../duckdb/database';
 import { fileLiteral, parquetFiles } from '../../duckdb/sql';
 import { parseType, typeSql } from '../../duckdb/type-tree';
 import type { ByteRange } from '../../storage/storage';
-import { uniqueNames } from '../reading/column-names';
-import { corruptFile } from '../reading/corrupt-file';
-import { NULL_TYPE } from '../reading/merge-columns';
-import type { RowGroup } from '../reading/pack-pieces';
+import { corruptFile } from '../corrupt-file';
+import { uniqueNames } from '../scan/column-names';
+import { NULL_TYPE } from '../scan/merge-columns';
+import type { RowGroup } from '../scan/pack-pieces';
 
 /** A stored file, and the local one that has its footer. */
 export interface FooterFile {

@@ -5,7 +5,7 @@ import { inParallel } from '../../storage/in-parallel';
 import { isS3 } from '../../storage/paths';
 import type { ByteRange, FileInfo } from '../../storage/storage';
 import { storageFor } from '../../storage/storage-for';
-import { corruptFile } from '../reading/corrupt-file';
+import { corruptFile } from '../corrupt-file';
 
 type StoredFile = Pick<FileInfo, 'path' | 'size'>;
 

@@ -5,10 +5,10 @@ import { parquetFiles } from '../../duckdb/sql';
 import { inParallel } from '../../storage/in-parallel';
 import { isS3 } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
-import { isAmong, warnOfRenames } from '../reading/column-names';
-import { ignoreCorrupt } from '../reading/corrupt-file';
-import { mergeColumns, NULL_TYPE } from '../reading/merge-columns';
-import { firstRows, splitFile } from '../reading/pack-pieces';
+import { ignoreCorrupt } from '../corrupt-file';
+import { isAmong, warnOfRenames } from '../scan/column-names';
+import { mergeColumns, NULL_TYPE } from '../scan/merge-columns';
+import { firstRows, splitFile } from '../scan/pack-pieces';
 import {
   type InputFile,
   type Piece,
@@ -18,8 +18,8 @@ import {
   type ScanRequest,
   type SurveyContext,
   wholeFile,
-} from '../reading/reader';
-import { runsOf, sum } from '../reading/sequences';
+} from '../scan/reader';
+import { runsOf, sum } from '../scan/sequences';
 import { chunkRanges, type ParquetColumn, readFooters, readRowGroups } from './footers';
 import { fetchRanges, localFooter } from './local-parquet';
 

@@ -2,7 +2,7 @@ import { type Column, INTERNAL_PREFIX } from '../../columns';
 import type { Database } from '../../duckdb/database';
 import { identifier, literal } from '../../duckdb/sql';
 import { parseType } from '../../duckdb/type-tree';
-import { hiveText } from './value-text';
+import { hiveText } from '../value-text';
 
 /** The rows that agree in every key. */
 export interface KeyGroup {

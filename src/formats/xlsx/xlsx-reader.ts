@@ -1,13 +1,14 @@
 import readWorkbook from 'read-excel-file/node';
 import { SpecError } from '../../errors';
 import { suggestion } from '../../suggest';
+import type { Chunks } from '../codecs/chunks';
+import { UTF8 } from '../codecs/encoding';
+import { peek, unpackedBytes } from '../codecs/unpacked-bytes';
+import { corruptFile } from '../corrupt-file';
 import { format as csvFormat, openCsv, quoteCell } from '../csv/csv-format';
 import { cellsReader } from '../csv/csv-reader';
-import { corruptFile } from '../reading/corrupt-file';
-import type { FileOptions } from '../reading/reader';
-import { HEAD_BYTES } from '../text/decode-text';
-import { UTF8 } from '../text/encoding';
-import { type Chunks, peek, unpackedBytes } from '../text/unpacked-bytes';
+import type { FileOptions } from '../scan/reader';
+import { HEAD_BYTES } from '../scan/text/decode-text';
 
 const ROWS_PER_CHUNK = 1000;
 /** A time of day is stored as a date before this. */

@@ -1,4 +1,4 @@
-import { charSize, charStart, codePointAt } from '../../text/code-points';
+import { charSize, charStart, codePointAt } from '../../text/batch/code-points';
 import {
   AT,
   byteSet,

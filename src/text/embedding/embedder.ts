@@ -1,6 +1,6 @@
 import { AtlasError } from '../../errors';
-import type { FloatLists, Texts } from '../batch';
-import { asBuffer } from '../code-points';
+import type { FloatLists, Texts } from '../batch/batch';
+import { asBuffer } from '../batch/code-points';
 import { filesIn } from './model-files';
 import { ModelTokenizer } from './model-tokenizer';
 import { newSession, type Session, type Tensor } from './onnx-runtime';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Tokenizer } from '@huggingface/tokenizers';
-import { charStart } from '../code-points';
+import { charStart } from '../batch/code-points';
 
 /** A cut may spoil the tokens of one word, and WordPiece makes at most 100 of a word. */
 const SPARE_TOKENS = 110;

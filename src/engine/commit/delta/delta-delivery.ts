@@ -1,0 +1,126 @@
+import type { Workspace } from '../../../duckdb/workspace';
+import type { AddFile } from '../../../formats/delta/delta-actions';
+import { LOG_FOLDER, resolveUri } from '../../../formats/delta/delta-log';
+import { partitionPrefix } from '../../../formats/output-targets';
+import { inParallel } from '../../../storage/in-parallel';
+import { joinPath, parentPath } from '../../../storage/paths';
+import type { FileInfo } from '../../../storage/storage';
+import { isNotFound, storageFor, transfer } from '../../../storage/storage-for';
+import { ATTEMPT_PATTERN, hasEnded } from '../target/attempt';
+import { sidecarFiles } from '../target/folder-change';
+import { isDeltaPart, isSidecar, type OutputFile } from '../target/inspect-target';
+import { readRecord, recordText, SIDECAR_FOLDER, SUCCESS_FILE } from '../target/ledger';
+import { firstMissing, flush, removeIfEmpty } from '../target/local-folders';
+import { type Intent, intentOf, type TargetCommit } from '../target/publisher';
+import { dropFiles, movedTo, placeStaged } from '../target/staged-files';
+
+/** The files that an attempt puts into a Delta table. Its record is stored before they are, and removed after. */
+export interface Delivery extends Intent {
+  adds: AddFile[];
+  /** Paths within the target; each is staged under its index. */
+  sidecars: string[];
+  /** The plain output that the table replaces. */
+  dropped: FileInfo[];
+  /** The highest local folder that the attempt made. */
+  made: string | undefined;
+}
+
+const FOLDER_NAME = new RegExp(`^\\.delivery-(${ATTEMPT_PATTERN})$`);
+
+const folderOf = ({ target, record }: Delivery) => joinPath(target, SIDECAR_FOLDER, `.delivery-${record.attempt}`);
+const recordFile = (folder: string) => joinPath(folder, 'delivery.json');
+const dataFiles = ({ target, adds }: Delivery) => adds.map(({ path }) => resolveUri(target, path));
+
+/** The log holds URIs, so Hive's escapes are escaped again. */
+const toUri = (name: string) => encodeURIComponent(name).replaceAll('%2F', '/').replaceAll('%3D', '=');
+
+export async function deliver(commit: TargetCommit, present: OutputFile[], { scratch }: Workspace): Promise<Delivery> {
+  const { target, plan, parts, record } = commit;
+  const digits = Math.max(5, String(parts.length - 1).length);
+  const adds = parts.map(({ partitionValues, bytes, stats }, index) => ({
+    path: toUri(
+      `${partitionPrefix(plan, partitionValues)}part-${String(index).padStart(digits, '0')}-${record.attempt}.parquet`,
+    ),
+    partitionValues: Object.fromEntries(plan.partition_by.map((name, place) => [name, partitionValues[place]])),
+    size: bytes,
+    modificationTime: Date.now(),
+    dataChange: true,
+    stats,
+  }));
+  const sidecars = sidecarFiles(commit);
+  const delivery = {
+    ...intentOf(commit),
+    adds,
+    sidecars: sidecars.map(({ name }) => name),
+    dropped: present.filter(
+      ({ name }) => !isSidecar(name) && name !== SUCCESS_FILE && !name.startsWith(LOG_FOLDER) && !isDeltaPart(name),
+    ),
+    made: await firstMissing(target),
+  };
+  const [folder, files] = [folderOf(delivery), dataFiles(delivery)];
+  try {
+    await (await storageFor(target)).create(recordFile(folder), recordText(delivery));
+    await inParallel(sidecars, ({ from }, index) => transfer(from, joinPath(folder, String(index)), scratch));
+    await inParallel(
+      parts,
+      ({ file }, index) => transfer(file, files[index], scratch).then(() => flush(files[index])),
+      4,
+    );
+    await inParallel([...new Set([...files.map(parentPath), target])], flush);
+    return delivery;
+  } catch (error) {
+    await withdraw(delivery);
+    throw error;
+  }
+}
+
+/** False once someone has withdrawn or finished the delivery. */
+export async function isStanding(delivery: Delivery): Promise<boolean> {
+  return (await (await storageFor(delivery.target)).stat(recordFile(folderOf(delivery)))) !== undefined;
+}
+
+/** Removes the files of a delivery that the log does not name and never will. */
+export async function withdraw(delivery: Delivery): Promise<void> {
+  const { target, made } = delivery;
+  const [storage, files] = [await storageFor(target), dataFiles(delivery)];
+  await inParallel(files, (file) => storage.remove(file));
+  await storage.remove(folderOf(delivery));
+  const folders = new Set([...files.map(parentPath), joinPath(target, LOG_FOLDER), joinPath(target, SIDECAR_FOLDER)]);
+  for (const folder of folders) {
+    const top = joinPath(target, folder.slice(target.length + 1).split(/[/\\]/)[0]);
+    if (folder !== target) await removeIfEmpty(folder, top);
+  }
+  if (made) await removeIfEmpty(target, made);
+}
+
+/** What is left to do once the log names a delivery. The sidecars are those of the table's latest run. */
+export async function finishDelivery(delivery: Delivery, isLatest: boolean): Promise<void> {
+  const { target, sidecars, dropped } = delivery;
+  const [storage, folder] = [await storageFor(target), folderOf(delivery)];
+  await dropFiles(target, dropped, folder);
+  if (isLatest && (await isStanding(delivery))) {
+    // A copy that is missing has been placed by another helper.
+    await inParallel(sidecars, (name, index) =>
+      placeStaged(joinPath(folder, String(index)), joinPath(target, name)).catch(
+        (error) => isNotFound(error) || Promise.reject(error),
+      ),
+    );
+    await storage.write(joinPath(target, SUCCESS_FILE), '');
+  }
+  await storage.remove(folder);
+}
+
+/** The deliveries in a table. Folders that an ended attempt left without a record are removed on the way. */
+export async function findDeliveries(target: string): Promise<Delivery[]> {
+  const storage = await storageFor(target);
+  const deliveries: Delivery[] = [];
+  for (const name of (await storage.children(joinPath(target, SIDECAR_FOLDER))).folders) {
+    const attempt = FOLDER_NAME.exec(name)?.[1];
+    if (!attempt) continue;
+    const [folder, ended] = [joinPath(target, SIDECAR_FOLDER, name), hasEnded(attempt)];
+    const delivery = await readRecord<Delivery>(recordFile(folder));
+    if (delivery) deliveries.push(movedTo(target, delivery));
+    else if (ended) await storage.remove(folder);
+  }
+  return deliveries;
+}

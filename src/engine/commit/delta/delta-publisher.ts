@@ -1,0 +1,106 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Workspace } from '../../../duckdb/workspace';
+import { AtlasError, SchemaError, SpecError } from '../../../errors';
+import { checkNotNull } from '../../../formats/delta/check-not-null';
+import { LOG_FOLDER, logFile } from '../../../formats/delta/delta-log';
+import { loadSnapshot } from '../../../formats/delta/delta-snapshot';
+import { replacesSchema, writeActions } from '../../../formats/delta/delta-write';
+import { checkpointIfDue } from '../../../formats/delta/write-checkpoint';
+import { isS3, joinPath } from '../../../storage/paths';
+import { storageFor } from '../../../storage/storage-for';
+import { isDecided } from '../journal/is-decided';
+import { ATTEMPT_LIFETIME_MS, hasEnded } from '../target/attempt';
+import { checkMode } from '../target/check-mode';
+import { historyOf, isDue, overtaken, transactionFor } from '../target/history';
+import { inspectTarget } from '../target/inspect-target';
+import { readLedger } from '../target/ledger';
+import { flush } from '../target/local-folders';
+import type { Publisher } from '../target/publisher';
+import { type Delivery, deliver, findDeliveries, finishDelivery, isStanding, withdraw } from './delta-delivery';
+
+const isConflict = (error: unknown) => error instanceof AtlasError && error.code === 'commit_conflict';
+
+/** Finishes a delivery that the log names, withdraws one whose run has committed without it, and says which it did. */
+async function settle(delivery: Delivery, workspace: Workspace): Promise<'finished' | 'withdrawn' | undefined> {
+  const { target, record, adds } = delivery;
+  const snapshot = await loadSnapshot(target, workspace);
+  const history = historyOf(await readLedger(target), snapshot);
+  const own = history.find(({ run_id }) => run_id === record.run_id);
+  // A table can be set to forget its `txn` actions, and a file that it names must stay all the same.
+  const isNamed = snapshot && [...snapshot.files, ...snapshot.tombstones].some(({ path }) => path === adds[0]?.path);
+  if (isNamed || own?.attempt === record.attempt) {
+    await finishDelivery(delivery, history.at(-1)?.attempt === record.attempt);
+    return 'finished';
+  }
+  return own && withdraw(delivery).then(() => 'withdrawn');
+}
+
+async function giveUp(delivery: Delivery, workspace: Workspace): Promise<void> {
+  if (!(await settle(delivery, workspace))) await withdraw(delivery);
+}
+
+/** Creates the log's next entry, and tries the one after it whenever another writer is first. */
+async function submit(delivery: Delivery, workspace: Workspace): Promise<void> {
+  const { target, plan, adds } = delivery;
+  const storage = await storageFor(target);
+  for (let losses = 0; ; losses++) {
+    const existing = await inspectTarget(target, 'delta', workspace);
+    const { snapshot } = existing;
+    if (!isDue(delivery, existing.history)) return giveUp(delivery, workspace);
+    await checkMode(plan, target, existing, workspace);
+    if (!(await isStanding(delivery))) throw overtaken(target);
+    const actions = [...writeActions(plan, snapshot, adds), { txn: transactionFor(delivery.record, snapshot) }];
+    const entry = actions.map((action) => `${JSON.stringify(action)}\n`).join('');
+    if (await storage.create(logFile(target, (snapshot?.version ?? -1) + 1), entry)) {
+      await flush(joinPath(target, LOG_FOLDER));
+      // A checkpoint only spares readers some work, and the next one does that as well.
+      if (snapshot) await checkpointIfDue(snapshot, workspace).catch(() => {});
+      await settle(delivery, workspace);
+      return;
+    }
+    await sleep(Math.random() * Math.min(1000, 10 * 2 ** losses));
+  }
+}
+
+/** A Delta table on any storage: files under new names, then one entry in the log. */
+export const deltaPublisher: Publisher = {
+  async prepare(commit, workspace) {
+    const { target, plan, parts } = commit;
+    const existing = await inspectTarget(target, 'delta', workspace);
+    if (!isDue(commit, existing.history)) return undefined;
+    await checkMode(plan, target, existing, workspace);
+    const { snapshot, files } = existing;
+    if (snapshot && !replacesSchema(plan, snapshot)) await checkNotNull(plan, snapshot, parts, workspace);
+    const delivery = await deliver(commit, files, workspace);
+    let mayLandLate = false;
+    return {
+      publish: () =>
+        submit(delivery, workspace).catch((error) => {
+          // A request that S3 did not answer can still take effect, and the table would then need its files.
+          mayLandLate = isS3(target) && error instanceof AtlasError && error.retryable && !isConflict(error);
+          throw error;
+        }),
+      async abort() {
+        const outcome = await settle(delivery, workspace);
+        if (outcome || mayLandLate) return outcome === 'withdrawn';
+        await withdraw(delivery);
+        return true;
+      },
+    };
+  },
+
+  async recover(target, _attempt, workspace) {
+    for (const delivery of await findDeliveries(target)) {
+      const age = Date.now() - delivery.began;
+      const isOver = age > ATTEMPT_LIFETIME_MS || (!isS3(target) && hasEnded(delivery.record.attempt));
+      if (await settle(delivery, workspace)) continue;
+      if (await isDecided(delivery, workspace)) {
+        await submit(delivery, workspace).catch(async (error) => {
+          // The table has moved on so far that these rows no longer belong in it.
+          if (!isConflict(error) && !(error instanceof SchemaError || error instanceof SpecError)) throw error;
+          await giveUp(delivery, workspace);
+        });
+      } else if (isOver) await withdraw(delivery);
+    }
+  },
+};

@@ -1,0 +1,37 @@
+import type { Workspace } from '../../../duckdb/workspace';
+import type { OutputPlan, Part } from '../../../formats/output';
+import type { CommitRecord } from './ledger';
+
+/** What one attempt means to do to one target, as plain JSON. It is stored beside whatever the attempt prepares. */
+export interface Intent {
+  target: string;
+  plan: OutputPlan;
+  record: CommitRecord;
+  once: boolean;
+  /** When the attempt began, in milliseconds since 1970. */
+  began: number;
+  /** The target that the attempt publishes first. Once that has its commit, all the others are owed theirs. */
+  leader: string;
+}
+
+export interface TargetCommit extends Intent {
+  parts: Part[];
+  sidecars: Record<string, string>;
+}
+
+export const intentOf = ({ parts: _parts, sidecars: _sidecars, ...intent }: TargetCommit): Intent => intent;
+
+/** A target's new state, ready but not yet visible. */
+export interface Prepared {
+  publish(): Promise<void>;
+  /** Undoes the preparation, unless the commit has or may have taken effect; says whether it did. */
+  abort(): Promise<boolean>;
+}
+
+/** One way to change a target all at once. */
+export interface Publisher {
+  /** Undefined if the target has this commit already. */
+  prepare(commit: TargetCommit, workspace: Workspace): Promise<Prepared | undefined>;
+  /** Finishes or undoes what other attempts left at the target. `attempt` is the caller's. */
+  recover(target: string, attempt: string, workspace: Workspace): Promise<void>;
+}

@@ -1,0 +1,2 @@
+/** A file's bytes, in order. */
+export type Chunks = AsyncGenerator<Buffer>;

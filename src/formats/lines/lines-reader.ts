@@ -1,0 +1,71 @@
+import { isUtf8 } from 'node:buffer';
+import { foldName } from '../../columns';
+import { csvTable } from '../csv/csv-table';
+import type { Reader } from '../scan/reader';
+import { MOST_ROW_BYTES } from '../scan/text/cut-blocks';
+import { decodeText, markLength } from '../scan/text/decode-text';
+import type { Rewriter } from '../scan/text/rewriter';
+import { stageText } from '../scan/text/stage-text';
+import { surveyText } from '../scan/text/survey-text';
+import { type BlockScan, type Layout, POSITION, type TextFormat, type TextPiece } from '../scan/text/text-format';
+
+/** Writes each line as a quoted cell of CSV. */
+function quoteLines(block: Buffer, limit: number, output?: Rewriter): BlockScan<null> {
+  const scan: BlockScan<null> = { facts: null, rows: 0, lines: 0, rejected: [], clean: false, longest: 0 };
+  const wellEncoded = isUtf8(block);
+  let quote = block.indexOf(34);
+  for (let start = 0, next = 0; start < block.length && scan.rows < limit; start = next, scan.lines = ++scan.rows) {
+    next = block.indexOf(10, start) + 1;
+    const end = next > start + 1 && block[next - 2] === 13 ? next - 2 : next - 1;
+    if (end - start > MOST_ROW_BYTES) scan.rejected.push({ line: scan.lines, reason: 'too_large' });
+    else if (output) {
+      output.add(output.origin === undefined ? '"' : `${output.origin + scan.lines},"`);
+      let at = start;
+      if (!wellEncoded && !isUtf8(block.subarray(start, end))) {
+        // A log's line is worth keeping despite a damaged byte, which becomes U+FFFD.
+        output.add(block.toString('utf8', start, end).replaceAll('"', '""'));
+        scan.longest = Math.max(scan.longest, 2 * (end - start));
+        at = end;
+      }
+      if (quote >= 0 && quote < at) quote = block.indexOf(34, at);
+      for (; quote >= 0 && quote < end; quote = block.indexOf(34, quote + 1)) {
+        output.keep(at, quote + 1);
+        at = quote;
+      }
+      output.keep(at, end);
+      output.add('"\n');
+      scan.longest = Math.max(scan.longest, end - start);
+    }
+  }
+  return scan;
+}
+
+export const format: TextFormat<Layout, null, null> = {
+  module: 'text/lines-reader',
+  async open(path, options) {
+    const { head, chunks, direct, encoding } = await decodeText(path, options);
+    return { layout: { unit: 'line', encoding }, chunks, direct, start: markLength(head), line: 1 };
+  },
+  scan: (block, _layout, _task, limit, output) => quoteLines(block, limit, output),
+  merge: () => null,
+};
+
+/** Reads a line a row, empty ones too, into the column `text`. */
+export const linesReader: Reader<TextPiece> = {
+  async survey(files, context) {
+    const surveyed = await surveyText(format, null, files, { ...context, typesKnown: true });
+    return { columns: [{ name: 'text', type: 'VARCHAR' }], pieces: surveyed.flatMap((file) => file.pieces) };
+  },
+
+  async open({ pieces, options }, { positions, scratch }) {
+    const staged = await stageText(format, pieces, { options, scratch, positions, taskFor: () => null });
+    return staged.map(({ file, longest, unit, rows, rejected }) => ({
+      from: csvTable(file, 1, ',', positions, longest),
+      cell: ({ name }) => (foldName(name) === 'text' ? { sql: 'c0', type: 'VARCHAR' } : undefined),
+      position: POSITION,
+      unit,
+      rows,
+      rejected,
+    }));
+  },
+};

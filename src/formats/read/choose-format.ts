@@ -1,0 +1,68 @@
+import { SpecError } from '../../errors';
+import { peek, unpackedBytes } from '../codecs/unpacked-bytes';
+import type { InputOptions } from '../input-options';
+import type { InputFile } from '../scan/reader';
+
+import type { FileFormat } from './readers';
+
+const EXTENSIONS: Record<FileFormat, RegExp> = {
+  parquet: /\.(parquet|parq|pq)$/,
+  json: /\.(json|jsonl|ndjson)$/,
+  csv: /\.(csv|tsv|tab|psv)$/,
+  text: /\.(txt|log|text)(\.[\d-]+)?$/,
+  xlsx: /\.xls[xm]$/,
+  arrow: /\.(arrows?|feather|ipc)$/,
+};
+const NOT_DATA =
+  /\.(md|html?|pdf|png|jpe?g|svg|crc|md5|sha\d*|tmp|bak|py|sh|sql|ya?ml)$|[\\/](readme|thumbs\.db|desktop\.ini)$/;
+const UNSUPPORTED = /\.(xls|xlsb|ods|orc|avro|zip|tar|bz2|xz|lz4|snappy|7z)$/;
+
+const plainName = (file: InputFile) => file.path.toLowerCase().replace(/\.(gz|gzip|zst|zstd)$/, '');
+
+function formatByName(file: InputFile): FileFormat | undefined {
+  const name = plainName(file);
+  return (Object.keys(EXTENSIONS) as FileFormat[]).find((format) => EXTENSIONS[format].test(name));
+}
+
+function refuse(problem: string): never {
+  throw new SpecError('unknown_format', problem, { at: ['input', 'format'] });
+}
+
+async function formatByContent(file: InputFile): Promise<FileFormat> {
+  const unsupported = UNSUPPORTED.exec(plainName(file));
+  if (unsupported)
+    refuse(`Cannot read ${file.path}: convert the ${unsupported[0]} file to Parquet, JSON, CSV or xlsx.`);
+  const { head, close } = await peek(unpackedBytes(file.path), 1024);
+  await close();
+  const start = head.toString('latin1', 0, 1024);
+  if (start.startsWith('PAR1')) return 'parquet';
+  if (start.startsWith('ARROW1') || start.startsWith('\xff\xff\xff\xff')) return 'arrow';
+  if (/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*["}]/.test(start)) return 'json';
+  return refuse(`Cannot tell the format of ${file.path}. Set input.format to parquet, json, csv, text, xlsx or arrow.`);
+}
+
+/** The one format of an input, and its files less those that are plainly something else. */
+export async function chooseFormat(
+  listed: InputFile[],
+  stated: Exclude<InputOptions['format'], 'delta'>,
+  warn: (message: string) => void,
+): Promise<{ format: FileFormat; files: InputFile[] }> {
+  const data = listed.filter((file) => !NOT_DATA.test(plainName(file)));
+  let files = data.length ? data : listed;
+  const examples = new Map<FileFormat | undefined, InputFile>();
+  for (const file of files.toReversed()) examples.set(formatByName(file), file);
+  examples.delete(undefined);
+  if (stated === 'auto' && examples.size > 1) {
+    const [a, b] = [...examples].map(([format, file]) => `${format} (${file.path})`);
+    refuse(`The input mixes ${b} and ${a}. Choose one with input.format, or with a glob.`);
+  }
+  const [named] = examples.keys();
+  const format = stated === 'auto' ? (named ?? (await formatByContent(files.find((f) => f.size) ?? files[0]))) : stated;
+  if (examples.has(format)) files = files.filter((file) => (formatByName(file) ?? format) === format);
+  if (files.length < listed.length) {
+    const kept = new Set(files);
+    const [first, ...rest] = listed.filter((file) => !kept.has(file));
+    warn(`Left out, as not named like ${format}: ${first.path}${rest.length ? ` and ${rest.length} more` : ''}.`);
+  }
+  return { format, files };
+}

@@ -1,0 +1,48 @@
+import type { Column } from '../../columns';
+import { SpecError } from '../../errors';
+import { joinPath } from '../../storage/paths';
+import { storageFor } from '../../storage/storage-for';
+import type { InputContext } from '../input';
+import type { InputOptions } from '../input-options';
+import { hasColumn } from '../scan/input-columns';
+import type { InputFile, Source } from '../scan/reader';
+import { chooseFormat } from './choose-format';
+import { keepFolders } from './folder-columns';
+import { listFiles } from './list-files';
+import { readerFor } from './readers';
+
+function prune(files: InputFile[], columns: Column[], partitions: InputOptions['partitions'] = {}): InputFile[] {
+  const filters = Object.entries(partitions).filter(([name]) => hasColumn(columns, name));
+  return filters.reduce((kept, [name, values]) => keepFolders(kept, name, values), files);
+}
+
+/** Looks before it loads Delta's code, which most runs do not need. */
+async function hasDeltaLog(path: string): Promise<boolean> {
+  const { files } = await (await storageFor(path)).children(joinPath(path, '_delta_log'));
+  return files.length > 0 && (await import('../delta/delta-input')).isDeltaTable(path);
+}
+
+export async function findSource(options: InputOptions, context: InputContext): Promise<Source> {
+  const paths = [options.path ?? []].flat();
+  if (!paths.length) throw new SpecError('no_input', 'There is no input. Set input.path, or pass --input.');
+  if (options.format === 'delta' || (options.format === 'auto' && (await hasDeltaLog(paths[0])))) {
+    if (paths.length > 1) {
+      const message = `The Delta table ${paths[0]} must be the only path of its input.`;
+      throw new SpecError('nested_table', message, { at: ['input', 'path'] });
+    }
+    const table = await (await import('../delta/delta-reader')).deltaSource(paths[0], options.version, context);
+    return { ...table, files: prune(table.files, table.folderColumns, options.partitions) };
+  }
+  if (options.version !== undefined) {
+    const message = `input.version is for Delta tables, and ${paths[0]} is not read as one.`;
+    throw new SpecError('not_a_delta_table', message, { at: ['input', 'version'] });
+  }
+  const { roots, folderColumns, files: listed } = await listFiles(paths, options.partitions);
+  const kept = prune(listed, folderColumns, options.partitions);
+  if (!kept.length) {
+    const message = `No folder of ${paths[0]} has the values that input.partitions asks for.`;
+    throw new SpecError('no_input', message, { at: ['input', 'partitions'] });
+  }
+  const { format, files } = await chooseFormat(kept, options.format, context.warn);
+  return { format, files, roots, folderColumns, countsKnown: true, survey: (await readerFor(format)).survey };
+}

@@ -1,0 +1,133 @@
+import { createHash } from 'node:crypto';
+import { basename } from 'node:path';
+import { type Column, requireColumn } from '../../columns';
+import { DataError, SchemaError } from '../../errors';
+import { suggestion } from '../../suggest';
+import type { InputContext, InputPlan } from '../input';
+import type { InputOptions } from '../input-options';
+import { hasColumn, inputColumns, selectColumns, settleTypes } from '../scan/input-columns';
+import { packPieces } from '../scan/pack-pieces';
+import type { Partition, Source, SurveyContext } from '../scan/reader';
+import { sum } from '../scan/sequences';
+import { declaredColumns } from './declared-types';
+import { findSource } from './find-source';
+import { firstKeptRows } from './partition-query';
+
+/** Raise it when the same files and options would give other rows, so that no earlier work is reused. */
+const READING_VERSION = 1;
+/** Guesses, for sizing partitions and for the progress bar. */
+const PACKING_RATIO = 4;
+const BYTES_PER_ROW = 200;
+
+const digest = (value: unknown) => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
+
+/** Lists the input, finds its columns, and divides it into partitions. Paths are absolute. */
+export async function planInput(options: InputOptions, outer: InputContext): Promise<InputPlan<Partition>> {
+  const {
+    path,
+    format,
+    schema,
+    columns: names,
+    partitions,
+    limit,
+    partition_size,
+    max_rejected,
+    version,
+    ...rest
+  } = options;
+  const warnings = new Set<string>();
+  const warn = (message: string) =>
+    warnings.size < 20 && warnings.size < warnings.add(message).size && outer.warn(message);
+  const context = { ...outer, warn };
+
+  const typed = await settleTypes(declaredColumns(schema), context.db);
+  const source = await findSource(options, context);
+  const filters = Object.entries(partitions ?? {}).filter(([name]) => !hasColumn(source.folderColumns, name));
+  const wanted = names && [...names, ...filters.map(([name]) => name)];
+  const inFiles = wanted?.filter((name) => !hasColumn(source.folderColumns, name));
+  const totalBytes = sum(source.files, ({ path, size }) => (/\.(gz|zst)$/i.test(path) ? size * PACKING_RATIO : size));
+  // Where rows are dropped on reading, only reading can tell where the limit falls.
+  const limitByReading = limit !== undefined && (filters.length > 0 || !source.countsKnown);
+  const surveying: SurveyContext = {
+    ...context,
+    options: rest,
+    partitionSize: partition_size ?? outer.defaultPartitionSize(totalBytes),
+    limit: limitByReading ? undefined : limit,
+    wanted: wanted && [...wanted, ...typed.map((column) => column.name)],
+    declared: typed,
+    typesKnown: inFiles?.every((name) => hasColumn(typed, name)) ?? false,
+  };
+  const survey = await source.survey(source.files, surveying);
+  if (surveying.typesKnown) await warnOfAbsentColumns(source, inFiles ?? [], surveying);
+
+  const found = surveying.typesKnown || !survey.columns.length ? typed : await settleTypes(survey.columns, context.db);
+  if (!found.length && !names) {
+    const message = `The input ${source.roots[0]} holds no columns. To accept an empty input, give them in input.schema.`;
+    throw new SchemaError('no_columns', message);
+  }
+  const all = inputColumns(found, source.folderColumns, typed);
+  if (names?.some((name) => !hasColumn(all.columns, name))) {
+    // Only the wanted columns were looked at; the message should list them all.
+    const sample = await source.survey(source.files, { ...surveying, ...SAMPLE, warn() {} });
+    selectColumns([...all.columns, ...sample.columns.filter(({ name }) => !hasColumn(all.columns, name))], names);
+  }
+  const columns = selectColumns(all.columns, names);
+  const keep = filters.map(([name, values]) => ({
+    column: requireColumn(all.columns, name, 'input.partitions'),
+    values,
+  }));
+  const used = new Set<Column>([...columns, ...keep.map(({ column }) => column)]);
+  const reading = {
+    format: source.format,
+    options: rest,
+    declared: all.declared.filter((c) => used.has(c)),
+    keep,
+    table: survey.table,
+  };
+
+  const groups = packPieces(survey.pieces, surveying.partitionSize);
+  let planned = (groups.length ? groups : [[]]).map((pieces): Partition => {
+    const label =
+      basename(pieces[0]?.path ?? source.roots[0]) + (pieces.length > 1 ? ` and ${pieces.length - 1} more` : '');
+    return { key: '', label, bytes: sum(pieces, (piece) => piece.bytes), ...reading, pieces };
+  });
+  if (limitByReading) planned = await firstKeptRows(planned, limit, context);
+  for (const partition of planned) {
+    const pieces = partition.pieces.map(({ path, version, range, rows, folders }) => [
+      path,
+      version,
+      range,
+      rows,
+      folders,
+    ]);
+    partition.key = digest([READING_VERSION, reading, pieces, partition.until]);
+  }
+  const rows = sum(survey.pieces, (piece) => piece.rows ?? Math.ceil(piece.bytes / BYTES_PER_ROW));
+  return {
+    columns,
+    partitions: planned,
+    version: digest([survey.table, source.files.map((file) => [file.path, file.version])]),
+    roots: source.roots,
+    estimatedRows: Math.min(rows, limit ?? rows),
+  };
+}
+
+/** A look at the first rows, for the names of their columns. */
+const SAMPLE = { limit: 100, wanted: undefined, declared: [], typesKnown: false, work: null };
+
+/** With every type given, a mistyped name would be read as a column of nulls, and nothing would say so. */
+async function warnOfAbsentColumns(source: Source, names: string[], context: SurveyContext): Promise<void> {
+  const [first] = source.files;
+  if (!first) return;
+  const sample = await source.survey([first], { ...context, ...SAMPLE, warn() {} }).catch((error) => {
+    if (error instanceof DataError || error instanceof SchemaError) return undefined;
+    throw error;
+  });
+  if (!sample?.columns.length) return;
+  const known = sample.columns.map((column) => column.name);
+  for (const name of names.filter((name) => !hasColumn(sample.columns, name))) {
+    context.warn(
+      `The first rows of ${first.path} have no column "${name}", so it is null there.${suggestion(name, known)}`,
+    );
+  }
+}

@@ -1,0 +1,120 @@
+import type { Column } from '../../columns';
+import type { Workspace } from '../../duckdb/workspace';
+import type { FileInfo } from '../../storage/storage';
+import type { InputContext, InputPartition } from '../input';
+import type { InputFormat, InputOptions } from '../input-options';
+
+/** The value of each `key=value` folder above a file. */
+export type FolderValues = Record<string, string | null>;
+
+export interface InputFile extends FileInfo {
+  folders?: FolderValues;
+}
+
+/** A file, or a run of its rows, as plain JSON. Each format adds what it needs to find them again. */
+export interface Piece extends Pick<InputFile, 'path' | 'size' | 'version' | 'folders'> {
+  /** What the piece weighs against the partition size. */
+  bytes: number;
+  /** Where the piece starts and ends in its file, in the format's own unit; absent for a whole file. */
+  range?: [number, number];
+  /** Rejected ones included; absent where planning did not read the file. */
+  rows?: number;
+}
+
+/** The options that say how a file is written. */
+export type FileOptions = Omit<
+  InputOptions,
+  'path' | 'format' | 'schema' | 'columns' | 'partitions' | 'limit' | 'partition_size' | 'max_rejected' | 'version'
+>;
+
+export type KeptValue = NonNullable<InputOptions['partitions']>[string][number];
+
+export interface Partition<P extends Piece = Piece> extends InputPartition {
+  format: InputFormat;
+  pieces: P[];
+  options: FileOptions;
+  /** Columns whose type `input.schema` gave. A value that does not fit rejects its row, whichever columns are asked for. */
+  declared: Column[];
+  /** `input.partitions`, for columns that are no folders. */
+  keep: { column: Column; values: KeptValue[] }[];
+  /** The position of the last row to read, where `limit` ends inside the partition at a row that only reading finds. */
+  until?: number;
+  table?: Survey['table'];
+}
+
+/** A row's position in a partition is its piece's index times this, plus its line or row in the file. */
+export const POSITIONS_PER_PIECE = 2 ** 40;
+
+export interface SurveyContext extends Omit<InputContext, 'defaultPartitionSize'> {
+  options: FileOptions;
+  partitionSize: number;
+  limit?: number;
+  /** The names of the only columns whose types matter; absent for all. */
+  wanted?: string[];
+  declared: Column[];
+  /** Every wanted column is declared, so a file need be opened only to split it, and a fault in it can wait. */
+  typesKnown: boolean;
+}
+
+export interface Survey<P extends Piece = Piece> {
+  columns: Column[];
+  /** In input order, and no more than `limit` rows. */
+  pieces: P[];
+  /** What a table's reader needs to know of the whole table, as plain JSON. */
+  table?: unknown;
+}
+
+/**
+ * How a text writes its numbers or dates. `plain` is known to be as DuckDB's own cast reads it; the marks are decimal
+ * marks, beside which thousands may be grouped; the rest are orders of day, month and year.
+ */
+export type Spelling = 'plain' | '.' | ',' | 'dmy' | 'mdy';
+
+/** A column as a file has it. */
+export interface Cell {
+  sql: string;
+  type: string;
+  spelling?: Spelling;
+}
+
+/** The rows of some neighbouring pieces that one table function reads. */
+export interface Scan {
+  from: string;
+  where?: string;
+  /** Undefined where these files lack the column. */
+  cell(column: Column): Cell | undefined;
+  /** SQL for a row's position; valid only if positions were asked for. */
+  position: string;
+  /** What positions count. */
+  unit: 'line' | 'row';
+  /** How many rows pass `where`. */
+  rows: number;
+  rejected: { position: number; reason: string }[];
+}
+
+export interface ScanRequest extends Workspace {
+  columns: Column[];
+  positions: boolean;
+}
+
+/** One input format. */
+export interface Reader<P extends Piece = Piece> {
+  /** Finds the files' columns, and cuts files larger than the partition size into pieces. */
+  survey(files: InputFile[], context: SurveyContext): Promise<Survey<P>>;
+  /** Brings a partition's pieces to where DuckDB can read them. Gives their scans in order. */
+  open(partition: Partition<P>, request: ScanRequest): Promise<Scan[]>;
+}
+
+/** The files of an input, less those that `input.partitions` rules out. */
+export interface Source extends Pick<Reader, 'survey'> {
+  format: InputFormat;
+  files: InputFile[];
+  roots: string[];
+  folderColumns: Column[];
+  /** Whether `survey` can tell where a limit falls. */
+  countsKnown: boolean;
+}
+
+export function wholeFile({ path, size, version, folders }: InputFile): Piece {
+  return { path, size, version, ...(folders && { folders }), bytes: size };
+}

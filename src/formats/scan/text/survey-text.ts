@@ -1,0 +1,145 @@
+import { randomUUID } from 'node:crypto';
+import { availableParallelism } from 'node:os';
+import { inParallel } from '../../../storage/in-parallel';
+import { joinPath } from '../../../storage/paths';
+import { storageFor } from '../../../storage/storage-for';
+import { sliceBytes } from '../../codecs/unpacked-bytes';
+import { corruptFile, ignoreCorrupt } from '../../corrupt-file';
+import { splitGroups } from '../pack-pieces';
+import { type InputFile, type SurveyContext, wholeFile } from '../reader';
+import { FILES_AT_ONCE, inOrder, sum } from '../sequences';
+import { type Block, countLines, cutBlocks, lineCutter } from './cut-blocks';
+import { type ScanJob, scanBlock } from './scan-block';
+import { ScanPool } from './scan-pool';
+import { type BlockScan, type Layout, ORDINARY_ROW_BYTES, type TextFormat, type TextPiece } from './text-format';
+
+const BLOCK_BYTES = 2 << 20;
+/** Less input is scanned before threads would have started. */
+const THREADED_BYTES = 24 << 20;
+/** Of a smaller packed file, each piece unpacks the start again rather than have a copy. */
+const COPIED_BYTES = 256 << 10;
+/** So many packed files keep the workers busy as they are, unless they are very large. */
+const MANY_FILES = 64;
+
+export interface SurveyedText<L extends Layout, Facts> {
+  path: string;
+  pieces: TextPiece<L>[];
+  /** Absent if the file was not opened. */
+  layout?: L;
+  /** Absent if no row was scanned. */
+  facts?: Facts;
+}
+
+type Scanned<Facts> = Omit<BlockScan<Facts>, 'facts'> & { facts?: Facts; mended?: boolean };
+
+interface Surveyor<L extends Layout, Task, Facts> extends SurveyContext {
+  format: TextFormat<L, Task, Facts>;
+  task: Task;
+  scan(job: ScanJob<L, Task>): Promise<Scanned<Facts>>;
+  /** Blocks of one file that are scanned at once. */
+  width: number;
+  manyFiles: boolean;
+}
+
+async function surveyFile<L extends Layout, Task, Facts>(
+  file: InputFile,
+  limit: number,
+  surveyor: Surveyor<L, Task, Facts>,
+): Promise<SurveyedText<L, Facts> & { readable: number }> {
+  const { format, task, partitionSize, work, warn } = surveyor;
+  const { path, size } = file;
+  const { layout, chunks, direct, start, line, warnings } = await format.open(path, surveyor.options);
+  warnings?.forEach(warn);
+  const keptWhole = !direct && surveyor.manyFiles && size <= 8 * partitionSize;
+  const copied = !direct && !keptWhole && size > Math.max(COPIED_BYTES, partitionSize / 16);
+  const folder = copied && work ? joinPath(work, `unpacked-${randomUUID()}`) : undefined;
+
+  const blocks: { length: number; rows: number; lines: number; clean: boolean; copy?: string }[] = [];
+  let [left, readable, copies] = [limit, 0, 0];
+  let facts: Facts | undefined;
+  let guessed = layout.encoding.guessed;
+  async function scanNext({ bytes, length }: Block) {
+    const copy = folder && joinPath(folder, String(copies++));
+    if (copy) await (await storageFor(copy)).write(copy, bytes);
+    return { length, copy, scan: await surveyor.scan({ bytes, layout, task, limit: left }) };
+  }
+  const blockSize = Math.ceil(Math.min(BLOCK_BYTES, partitionSize / 4, 4096 + limit * 256));
+  const cutter = format.cutter?.(layout) ?? lineCutter;
+  const cut = cutBlocks(sliceBytes(chunks, start), cutter, blockSize);
+  for await (const { length, copy, scan } of inOrder(cut, surveyor.width, scanNext)) {
+    const { rows, lines, fault } = scan;
+    if (fault) throw corruptFile(path, `line ${line + sum(blocks, (b) => b.lines) + fault.line} has ${fault.sign}`);
+    blocks.push({ length, copy, rows, lines, clean: scan.clean && scan.longest <= ORDINARY_ROW_BYTES });
+    if (scan.facts) facts = facts ? format.merge(facts, scan.facts) : scan.facts;
+    guessed ||= scan.mended;
+    readable += rows - scan.rejected.length;
+    left -= rows;
+    if (left <= 0) break;
+  }
+  if (guessed) warn(`${path} is not UTF-8, and is read as Windows-1252. If that is wrong, set input.encoding.`);
+
+  const weights = blocks.map(({ length }) => ({ rows: 1, bytes: length }));
+  const runs = splitGroups(weights, keptWhole ? Number.MAX_SAFE_INTEGER : partitionSize);
+  const next = { start, line };
+  const pieces = runs.map(({ range, bytes }, index): TextPiece<L> => {
+    const own = blocks.slice(...range);
+    const capped = left <= 0 && index === runs.length - 1;
+    const piece = { ...wholeFile(file), rows: sum(own, (b) => b.rows), clean: !capped && own.every((b) => b.clean) };
+    if (runs.length === 1 && !capped && !copied) return { ...piece, bytes: Math.max(size, bytes) };
+    const place = { range: [next.start, next.start + sum(own, (b) => b.length)] as [number, number], line: next.line };
+    next.start = place.range[1];
+    next.line += sum(own, (block) => block.lines);
+    const copies = folder ? own.map((block) => block.copy as string) : undefined;
+    return { ...piece, ...place, bytes, capped, copies, layout: direct || copies ? layout : undefined };
+  });
+  return { path, layout, facts, readable, pieces: pieces.filter((piece) => piece.rows) };
+}
+
+/** Scans text files for their facts, on every core if they are large, and cuts them into pieces. */
+export async function surveyText<L extends Layout, Task, Facts>(
+  format: TextFormat<L, Task, Facts>,
+  task: Task,
+  files: InputFile[],
+  context: SurveyContext,
+): Promise<SurveyedText<L, Facts>[]> {
+  const { limit, typesKnown, partitionSize } = context;
+  const onlySplitting = typesKnown && limit === undefined;
+  const isPacked = ({ path }: InputFile) => /\.(gz|zst)$/i.test(path);
+  const manyFiles = files.length >= MANY_FILES;
+  const needsOpening = (file: InputFile) =>
+    !onlySplitting || file.size > partitionSize * (isPacked(file) ? (manyFiles ? 8 : 0.5) : 1);
+  const onlyCounting = onlySplitting && !format.cutter;
+  const bytes = sum(files.filter(needsOpening), (file) => file.size * (isPacked(file) ? 3 : 1));
+  const threaded = bytes > THREADED_BYTES && limit === undefined && !onlyCounting;
+  const threads = threaded ? Math.min(availableParallelism(), 8) : 1;
+  const pool = threads > 1 ? new ScanPool(format.module, threads) : undefined;
+  async function scan(job: ScanJob<L, Task>): Promise<Scanned<Facts>> {
+    if (!onlyCounting) return pool ? pool.scan(job) : scanBlock(format, job);
+    const lines = countLines(job.bytes as Buffer);
+    return { lines, rows: lines, rejected: [], clean: false, longest: 0 };
+  }
+  const width = pool ? 1 + Math.ceil((2 * threads) / Math.min(files.length, FILES_AT_ONCE)) : 1;
+  const surveyor = { ...context, format, task, scan, width, manyFiles };
+
+  try {
+    if (onlySplitting) {
+      return await inParallel(files, async (file) => {
+        const split = needsOpening(file) && (await surveyFile(file, Infinity, surveyor).catch(ignoreCorrupt));
+        return split || { path: file.path, pieces: [wholeFile(file)] };
+      });
+    }
+    const surveyed = limit === undefined ? await inParallel(files, (file) => surveyFile(file, Infinity, surveyor)) : [];
+    // A limit of 0 still needs the columns.
+    for (let left = limit === 0 ? 100 : (limit ?? 0); left > 0 && surveyed.length < files.length; ) {
+      surveyed.push(await surveyFile(files[surveyed.length], left, surveyor));
+      left -= sum(surveyed[surveyed.length - 1].pieces, (piece) => piece.rows ?? 0);
+    }
+    // With no header and no schema, such an input would seem to have no columns.
+    const unreadable = surveyed.every((file) => !file.readable) && surveyed.find((file) => file.pieces.length);
+    if (unreadable && !context.declared.length && !typesKnown && !format.cutter)
+      throw corruptFile(unreadable.path, 'no row of it can be read');
+    return limit === 0 ? surveyed.map((file) => ({ ...file, pieces: [] })) : surveyed;
+  } finally {
+    await pool?.close();
+  }
+}

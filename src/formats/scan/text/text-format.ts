@@ -1,0 +1,75 @@
+import { INTERNAL_PREFIX } from '../../../columns';
+import type { Chunks } from '../../codecs/chunks';
+import type { Encoding } from '../../codecs/encoding';
+import type { FileOptions, Piece } from '../reader';
+import type { Cutter } from './cut-blocks';
+import type { Rewriter } from './rewriter';
+
+/** How a file's records are written, as plain JSON. */
+export interface Layout {
+  /** Whether a record is found by its line, or by its number. */
+  unit: 'line' | 'row';
+  encoding: Encoding;
+}
+
+export interface OpenText<L extends Layout> {
+  layout: L;
+  /** The decoded text from its first byte. */
+  chunks: Chunks;
+  direct: boolean;
+  /** The offset and the line of the first record. */
+  start: number;
+  line: number;
+  /** What was guessed about the file, for its user. */
+  warnings?: string[];
+}
+
+export interface BlockScan<Facts> {
+  /** What the readable rows tell about the columns. */
+  facts: Facts;
+  /** Rejected ones included. */
+  rows: number;
+  lines: number;
+  /** Lines count from 0 within the block. */
+  rejected: { line: number; reason: string }[];
+  /** DuckDB would read the block as it is, and find the same rows. */
+  clean: boolean;
+  /** The bytes of the longest readable row. */
+  longest: number;
+  /** What was met that makes the rest of the file unreadable. */
+  fault?: { line: number; sign: string };
+}
+
+/**
+ * A format that keeps records as text. Its scanner is the one judge of what a row is, whether it is readable and what
+ * types it holds; DuckDB decodes only what the scanner has passed.
+ */
+export interface TextFormat<L extends Layout, Task, Facts> {
+  /** The module that exports it as `format`, for other threads. */
+  module: string;
+  open(path: string, options: FileOptions): Promise<OpenText<L>>;
+  /** Absent where a record is a line. */
+  cutter?(layout: L): Cutter;
+  /** Scans up to `limit` rows of a block. With `output`, also writes the readable ones as DuckDB needs them. */
+  scan(block: Buffer, layout: L, task: Task, limit: number, output?: Rewriter): BlockScan<Facts>;
+  /** May change and return `into`. */
+  merge(into: Facts, other: Facts): Facts;
+}
+
+/** `range` counts bytes of the decoded text. */
+export interface TextPiece<L extends Layout = Layout> extends Piece {
+  /** With it, the range is read from `copies` or else straight from the file; without, the file is decoded from its start. */
+  layout?: L;
+  /** Files that hold the decoded range. */
+  copies?: string[];
+  line?: number;
+  clean?: boolean;
+  /** The range holds more rows than `rows`, which are past the limit. */
+  capped?: boolean;
+}
+
+/** The name under which a staged row carries its position. */
+export const POSITION = `${INTERNAL_PREFIX}at`;
+
+/** Longer rows need DuckDB's buffers enlarged. */
+export const ORDINARY_ROW_BYTES = 1 << 20;

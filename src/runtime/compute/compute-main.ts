@@ -1,0 +1,50 @@
+// The entry point of a compute process: it answers its parent's calls on the engine, one at a time.
+import { setFlagsFromString } from 'node:v8';
+import type { Argument, Method } from '../../../workflows/call-policy';
+import { announcements } from '../../announce';
+import type { Activities, EngineOptions } from '../../engine/protocol';
+import { type Failure, toFailure } from '../../errors';
+
+export interface ComputeCall {
+  method: Method;
+  argument: Argument;
+}
+
+/** `fatal` says that the process is in an unknown state, and must not be used again. */
+export type ComputeReply = { result?: unknown; failure?: Failure; fatal?: boolean };
+
+/** News for the user in the midst of a call. */
+export type ComputeNotice = { notice: string };
+
+const reply = (message: ComputeReply | ComputeNotice) => process.send?.(message);
+
+function fail(error: unknown, fatal: boolean): void {
+  if (process.env.ATLAS_DEBUG) console.error(error);
+  reply({ failure: toFailure(error), fatal });
+}
+
+// A terminal and a service manager signal the whole group, but the parent decides when a task stops.
+process.on('SIGINT', () => {});
+process.on('SIGTERM', () => {});
+// An ordinary exit would wait for DuckDB's threads.
+process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+process.on('uncaughtException', (error) => fail(error, true));
+
+announcements.subscribe((notice) => reply({ notice: String(notice) }));
+
+const options: EngineOptions = JSON.parse(process.argv[3]);
+const engine: Promise<Activities> = import(process.argv[2]).then((module) => {
+  module.warmUp?.().catch(() => {});
+  return module.createEngine(options);
+});
+// Kernels then skip the interpreter, and their loops compile faster: each saves about 5% of a run of seconds. Set before
+// the libraries have loaded, the flags would make V8 refuse their compiled code.
+engine.then(() => setFlagsFromString('--always-sparkplug --no-turbo-loop-peeling')).catch(() => {});
+
+process.on('message', async ({ method, argument }: ComputeCall) => {
+  try {
+    reply({ result: await (await engine)[method](argument as never) });
+  } catch (error) {
+    fail(error, false);
+  }
+});

@@ -1,0 +1,48 @@
+import type { RunRequest } from '../../engine/protocol';
+import type { Manifest } from '../../manifest';
+import type { Connected } from '../client/connect';
+import type { ComputePool } from '../compute/compute-pool';
+import type { Server } from '../server/find-server';
+import type { Runner, RunOptions } from './runner';
+import type { SessionOptions, TemporalSession } from './temporal-session';
+
+/** Runs on Temporal. The SDK is loaded at the first run, by when the server and the compute processes are starting. */
+export class TemporalRunner implements Runner {
+  #connected: Connected | undefined;
+  #session: Promise<TemporalSession> | undefined;
+
+  /** `workers` is this process's own pool, or the name of a queue that others poll. */
+  constructor(
+    private readonly server: Server,
+    private readonly workers: ComputePool | string,
+    private readonly options: SessionOptions,
+  ) {}
+
+  async run(request: RunRequest, options?: RunOptions): Promise<Manifest> {
+    this.#session ??= this.#open().catch((error) => {
+      // The server may be back for the next run.
+      this.#session = undefined;
+      throw error;
+    });
+    return (await this.#session).run(request, options);
+  }
+
+  async close(): Promise<void> {
+    if (typeof this.workers !== 'string') this.workers.close();
+    const session = await this.#session?.catch(() => undefined);
+    await session?.close();
+    await this.#connected?.connection.close().catch(() => {});
+    this.server.release();
+  }
+
+  async #open(): Promise<TemporalSession> {
+    const { connect, serverError } = await import('../client/connect');
+    const { TemporalSession } = await import('./temporal-session');
+    const connected = await connect(this.server, this.options);
+    this.#connected = connected;
+    if (typeof this.workers === 'string') return new TemporalSession(connected, this.options, this.workers);
+    const session = new TemporalSession(connected, this.options);
+    await session.work(this.workers).catch((error) => Promise.reject(serverError(error, connected)));
+    return session;
+  }
+}

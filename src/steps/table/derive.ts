@@ -1,0 +1,10 @@
+import { features } from '../options';
+import { tableStep } from '../table-step';
+
+export const derive = tableStep({
+  summary: 'Adds columns from SQL expressions, in order, each seeing those before it',
+  options: features,
+  async plan(columns, table) {
+    for (const [name, text] of Object.entries(columns)) table.name(table.compute(await table.expression(text)), name);
+  },
+});
