@@ -12,6 +12,7 @@ export interface SpecFlags {
   output?: string;
   format?: string;
   limit?: number;
+  textColumn?: string;
   set?: string[];
   model?: string;
   date?: string;
@@ -49,6 +50,7 @@ export function addSpecOptions(command: Command, { date = true } = {}): Command 
     .option('-o, --output <path>', 'replaces output.path; with outputs, the folder they go under')
     .option('--format <format>', 'the output format: parquet, json, csv, text or delta')
     .option('--limit <n>', 'read only the first n rows, files in name order', wholeNumber(0))
+    .option('--text-column <name>', "the input's column that holds the text which the first step reads")
     .option('--set <key=value>', 'set any spec field; the value is YAML; repeatable', collect)
     .option('--model <path>', "apply an earlier run's model.json, and fit nothing")
     .addOption(pluginOption());
@@ -104,6 +106,7 @@ export async function loadJob(source: string, flags: SpecFlags, log: Log): Promi
     input: flags.input ?? flags.inputTable,
     output: flags.output ?? flags.outputTable,
     format: (flags.format ?? flags.saveFormat)?.toLowerCase(),
+    textColumn: flags.textColumn,
     set: [...flagSettings(flags), ...(flags.set ?? []).map(parseSetting)],
   };
   const loaded = await loadSpec(source, overrides, { cwd: process.cwd(), plugins: flags.plugin ?? [] });

@@ -7,6 +7,13 @@ export interface InputContext extends Workspace {
   /** A folder that every worker can read, for pieces of files that cannot be split where they lie; null in a dry run. */
   work: string | null;
   warn(message: string): void;
+  /** The run's `{date}`, for `input.date_column`. A file that has a date of its own goes by that. */
+  date?: string;
+  /**
+   * Input columns, named as after `input.rename`, with the types that they had in earlier runs or in the model. A column
+   * of a text file, a sheet or a folder takes that type if its values fit.
+   */
+  knownColumns?: Column[];
 }
 
 /** One task's share of the input, as plain JSON. */
@@ -20,7 +27,7 @@ export interface InputPartition {
 
 /** Plain JSON. */
 export interface InputPlan<Partition extends InputPartition = InputPartition> {
-  /** After `input.columns`, named as in the files, with folder columns last. No two names differ only in case. */
+  /** After `input.columns` and `input.rename`, with folder columns last. No two names differ only in case. */
   columns: Column[];
   /** In input order; at least one, though it may be empty. */
   partitions: Partition[];

@@ -137,3 +137,14 @@ export function fieldsWithin(type: SparkType): SparkField[] {
   if (type.type === 'map') return [type.keyType, type.valueType].flatMap(fieldsWithin);
   return fieldsWithin(type.type === 'udt' ? type.sqlType : type.elementType);
 }
+
+/** The type as a user writes it in `input.schema`. */
+export function sparkTypeName(type: string): string {
+  function name(tree: TypeTree): string {
+    if (tree.kind === 'scalar') return SPARK_NAMES.get(sparkCompatible(tree.name) ?? '') ?? tree.name.toLowerCase();
+    if (tree.kind === 'list') return `array<${name(tree.element)}>`;
+    if (tree.kind === 'map') return `map<${name(tree.key)}, ${name(tree.value)}>`;
+    return isVector(tree) ? 'vector' : `struct<${tree.fields.map((f) => `${f.name}: ${name(f.type)}`).join(', ')}>`;
+  }
+  return name(parseType(type));
+}

@@ -2,7 +2,7 @@ import { AtlasError, SpecError, type SpecPath } from '../errors';
 import { loadSteps } from '../steps/custom/load-steps';
 import type { StepSet } from '../steps/step';
 import { absolutePath } from '../storage/paths';
-import { applySettings, type SpecOverrides, settingsFor } from './overrides';
+import { applySettings, type SpecOverrides, settingsFor, withTextColumn } from './overrides';
 import { parseSpec } from './parse-spec';
 import { MAX_SPEC_BYTES, readSpecFile, type SpecFile } from './spec-file';
 import { outputPlace, outputsOf, type Spec } from './spec-schema';
@@ -67,7 +67,7 @@ export async function loadSpec(
   const steps = await loadSteps(plugins);
   try {
     const spec = parseSpec(applySettings({ name: file.name, ...written }, settings), steps);
-    return { spec: withAbsolutePaths(spec, steps, baseOf), steps, where };
+    return { spec: withAbsolutePaths(withTextColumn(spec, overrides.textColumn), steps, baseOf), steps, where };
   } catch (error) {
     const place = error instanceof AtlasError && error.at && where(error.at);
     throw place ? new SpecError(error.code, `${place}: ${error.message}`) : error;

@@ -1,5 +1,6 @@
 import { parse } from 'yaml';
 import { SpecError } from '../errors';
+import type { Spec } from './spec-schema';
 
 export type Setting = [path: string[], value: unknown];
 
@@ -9,6 +10,8 @@ export interface SpecOverrides {
   /** `output.path`; or with `outputs`, the folder that their relative paths are under. */
   output?: string;
   format?: string;
+  /** The input's column to rename to the one that the first step reads. */
+  textColumn?: string;
   set?: Setting[];
 }
 
@@ -56,4 +59,12 @@ export function settingsFor(
 
 export function applySettings(document: unknown, settings: readonly Setting[]): unknown {
   return settings.reduce((current, [path, value]) => assign(current, path, value, path.join('.')), document);
+}
+
+/** Has the input's column `name` read as the text that the spec's first step takes. */
+export function withTextColumn(spec: Spec, name: string | undefined): Spec {
+  if (name === undefined) return spec;
+  const read = spec.steps.flatMap(Object.values).map((options) => (options as { column?: unknown } | null)?.column);
+  const target = read.find((column) => typeof column === 'string') ?? 'text';
+  return { ...spec, input: { ...spec.input, rename: { ...spec.input.rename, [name]: target } } };
 }

@@ -4,11 +4,11 @@ import { planInput } from '../../src/formats/read/plan-input';
 import { readPartition } from '../../src/formats/read/read-partition';
 
 /** Plans an input. The plan passes through JSON, as it does in a run. */
-export async function planOf(path, options = {}, work = null) {
+export async function planOf(path, options = {}, work = null, more = {}) {
   const warnings = [];
   const context = { work, defaultPartitionSize: () => 32 << 20, warn: (message) => warnings.push(message) };
   const plan = await withWorkspace((workspace) =>
-    planInput(inputOptions.parse({ path, ...options }), { ...workspace, ...context }),
+    planInput(inputOptions.parse({ path, ...options }), { ...workspace, ...context, ...more }),
   );
   return { ...JSON.parse(JSON.stringify(plan)), warnings };
 }
@@ -33,4 +33,5 @@ export function readPlan(plan, { columns = plan.columns, located = false } = {})
   });
 }
 
-export const readInput = async (path, options = {}, work = null) => readPlan(await planOf(path, options, work));
+export const readInput = async (path, options = {}, work = null, more = {}) =>
+  readPlan(await planOf(path, options, work, more));

@@ -3,7 +3,7 @@ import { SchemaError } from '../../errors';
 import { isNumber, isTime } from '../scan/merge-columns';
 import type { FileOptions, Spelling } from '../scan/reader';
 import { sum } from '../scan/sequences';
-import { mergeNumbers, type NumberFacts, numberType } from '../scan/text/number-facts';
+import { mergeNumbers, type NumberFacts, numbersFit, numberType } from '../scan/text/number-facts';
 import {
   ANY_VALUE,
   BOOLEAN,
@@ -50,6 +50,9 @@ export function isNearlyTyped(files: FileColumn[]): boolean {
   return texts > 0 && values >= 3 * texts && !files.some(({ facts }) => facts.seen & CODE);
 }
 
+/** Whether DuckDB's own cast to `wanted` takes every text that it would read as `found`. */
+const castsTo = (found: string, wanted: string) => found === wanted || (found === 'BIGINT' && wanted === 'DOUBLE');
+
 const only = (readings: number) => (readings & (readings - 1) ? 0 : readings);
 
 function decimalMark({ path, name, separator, facts, evidence }: FileColumn, open: number, elsewhere: number): number {
@@ -77,6 +80,27 @@ function timeType(seen: number): string {
   return seen & NANOSECONDS ? 'TIMESTAMP_NS' : seen & CLOCK ? 'TIMESTAMP' : 'DATE';
 }
 
+/** The time types that hold all that each holds. */
+const WIDER_TIMES: Record<string, string[]> = {
+  DATE: ['TIMESTAMP', 'TIMESTAMP_NS', 'TIMESTAMP WITH TIME ZONE'],
+  TIMESTAMP: ['TIMESTAMP_NS', 'TIMESTAMP WITH TIME ZONE'],
+};
+
+/** Whether a type holds every cell of a column, with nothing lost. */
+export function cellsFit(files: FileColumn[], type: string, allowed: number): boolean {
+  const seen = files.reduce((bits, { facts }) => bits | facts.seen, 0);
+  const fits = (kind: number) => files.every(({ facts }) => facts.all & allowed & kind);
+  if (type === 'VARCHAR' || !(seen & ANY_VALUE)) return true;
+  if (isTime(type)) return fits(DATE) && [timeType(seen), ...(WIDER_TIMES[timeType(seen)] ?? [])].includes(type);
+  if (!isNumber(type)) return type === 'BOOLEAN' && fits(BOOLEAN);
+  if (!fits(NUMBER)) return false;
+  const elsewhere = files.reduce((bits, { facts }) => bits | facts.sure, 0);
+  return files.every((file) => {
+    const mark = decimalMark(file, file.facts.all & allowed & NUMBER, elsewhere);
+    return numbersFit(mark === POINT ? file.facts.point : file.facts.comma, type);
+  });
+}
+
 /**
  * The type of a column over all the files that have it, and how each of them spells it. Files may differ in that; one that
  * does not show its spelling follows its other columns, then the other files.
@@ -95,7 +119,7 @@ export function settleColumn(
   const open = ({ facts }: FileColumn, pair: number) =>
     facts.all & allowed & pair || only(facts.sure & allowed & pair) || allowed & pair;
   const isPlain = ({ facts }: FileColumn, type: string) =>
-    inferred === kind && type === (declared?.type ?? type) && !(facts.seen & (SPELT | HAS_COMMA));
+    inferred === kind && castsTo(type, declared?.type ?? type) && !(facts.seen & (SPELT | HAS_COMMA));
 
   if (kind === NUMBER) {
     const marks = files.map((file) => decimalMark(file, open(file, NUMBER), elsewhere));

@@ -2,13 +2,14 @@ import { type Column, findColumn } from '../../columns';
 import { literal } from '../../duckdb/sql';
 import { inParallel } from '../../storage/in-parallel';
 import { isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
+import { changedType, knownType } from '../scan/known-types';
 import { isNumber, isTime, matchColumn } from '../scan/merge-columns';
 import type { InputFile, Partition, Reader, Scan, ScanRequest, Spelling, Survey, SurveyContext } from '../scan/reader';
 import { stageText } from '../scan/text/stage-text';
 import { surveyText } from '../scan/text/survey-text';
 import { POSITION, type TextPiece } from '../scan/text/text-format';
 import { ANY_VALUE, noFacts } from './cell-facts';
-import { allowedReadings, evidenceOf, type FileColumn, isNearlyTyped, settleColumn } from './cell-types';
+import { allowedReadings, cellsFit, evidenceOf, type FileColumn, isNearlyTyped, settleColumn } from './cell-types';
 import { type CsvFormat, type CsvLayout, format as csvFormat } from './csv-format';
 import { csvTable } from './csv-table';
 
@@ -47,7 +48,11 @@ async function survey(format: CsvFormat, files: InputFile[], context: SurveyCont
   });
 
   const columns = merged.map(({ name, parts }) => {
-    const { type, spellings } = settleColumn(parts, findColumn(declared, name), allowedReadings(options));
+    const [known, allowed] = [knownType(name, context), allowedReadings(options)];
+    const carried = known && cellsFit(parts, known, allowed) ? { name, type: known } : undefined;
+    const given = carried ?? findColumn(declared, name);
+    const { type, spellings } = settleColumn(parts, given, allowed);
+    if (known && !carried) warn(changedType(name, known, type));
     for (const [index, { path, separator, cell, spellings: own }] of parts.entries()) {
       const spelling = spellings[index] ?? 'unknown';
       if (type !== 'VARCHAR' && spelling !== 'plain') own[cell] = spelling;
@@ -57,7 +62,7 @@ async function survey(format: CsvFormat, files: InputFile[], context: SurveyCont
         );
       }
     }
-    if (type === 'VARCHAR' && !findColumn(declared, name) && isNearlyTyped(parts)) {
+    if (type === 'VARCHAR' && !given && isNearlyTyped(parts)) {
       const mend = 'Name markers such as NA in input.null_values, or give a type in input.schema to reject those rows.';
       warn(
         `The column "${name}" is read as text, as a few of its cells are not numbers or dates like the rest. ${mend}`,
@@ -78,7 +83,7 @@ async function withSpellings(
 ) {
   if (!declared.some(hasSpelling)) return pieces;
   const wanted = declared.map(({ name }) => name);
-  const context = { ...request, options, declared, wanted, typesKnown: false, work: null, warn() {} };
+  const context = { ...request, options, declared, known: [], wanted, typesKnown: false, work: null, warn() {} };
   const whole = { ...context, partitionSize: Number.MAX_SAFE_INTEGER };
   return inParallel(pieces, async (piece) => {
     const own = piece.spellings ? piece : (await survey(format, [{ ...piece, modified: 0 }], whole)).pieces[0];

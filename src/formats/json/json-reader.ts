@@ -1,7 +1,9 @@
 import { type Column, findColumn } from '../../columns';
 import { identifier } from '../../duckdb/sql';
+import { parseType } from '../../duckdb/type-tree';
 import { SchemaError } from '../../errors';
 import { isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
+import { changedType, inKnownOrder, knownType } from '../scan/known-types';
 import { matchColumn } from '../scan/merge-columns';
 import type { Reader, Scan } from '../scan/reader';
 import { stageText } from '../scan/text/stage-text';
@@ -11,6 +13,7 @@ import { format } from './json-format';
 import type { JsonTask } from './json-scanner';
 import { jsonTable } from './json-table';
 import { emptyShape, mergeShapes, type Shape, typeOf } from './shape';
+import { shapeFits } from './shape-fits';
 
 const MOST_COLUMNS = 10_000;
 
@@ -50,7 +53,13 @@ export const jsonReader: Reader<JsonPiece> = {
       const task = { wanted, ...(renames.length > 0 && { renames }) };
       return pieces.map((piece) => ({ ...piece, task, clean: piece.clean && !renames.length }));
     });
-    return { columns: [...merged.values()].map(({ name, shape }) => ({ name, type: typeOf(shape) })), pieces };
+    const columns = [...merged.values()].map(({ name, shape }) => {
+      const known = knownType(name, context);
+      if (known && shapeFits(shape, parseType(known))) return { name, type: known };
+      if (known) warn(changedType(name, known, typeOf(shape)));
+      return { name, type: typeOf(shape) };
+    });
+    return { columns: inKnownOrder(columns, context.known), pieces };
   },
 
   async open({ pieces, options, declared }, { columns, positions, scratch }) {

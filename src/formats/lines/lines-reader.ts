@@ -41,7 +41,7 @@ function quoteLines(block: Buffer, limit: number, output?: Rewriter): BlockScan<
 }
 
 export const format: TextFormat<Layout, null, null> = {
-  module: 'text/lines-reader',
+  module: 'lines/lines-reader',
   async open(path, options) {
     const { head, chunks, direct, encoding } = await decodeText(path, options);
     return { layout: { unit: 'line', encoding }, chunks, direct, start: markLength(head), line: 1 };

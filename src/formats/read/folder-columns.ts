@@ -45,7 +45,7 @@ export function keepFolders<F extends InputFile>(files: F[], column: string, val
 
 const isWhole = (text: string, bits: number) =>
   /^(0|-?[1-9]\d*)$/.test(text) && BigInt.asIntN(bits, BigInt(text)) === BigInt(text);
-const isDay = (text: string) => /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text);
+export const isDay = (text: string) => /^\d{4}-\d\d-\d\d$/.test(text) && new Date(text).toJSON()?.startsWith(text);
 
 /** A type is taken only if it would spell every value again as the folder does, so that `007` and `1.10` stay text. */
 const FOLDER_TYPES: [string, (text: string) => boolean][] = [
@@ -71,5 +71,17 @@ export function folderColumns(folders: Iterable<[string, string | null]>): Colum
   return [...keys.values()].map(({ name, values }) => {
     const fitting = FOLDER_TYPES.find(([, fits]) => values.size && [...values].every(fits));
     return { name, type: fitting?.[0] ?? 'VARCHAR' };
+  });
+}
+
+/** Gives folder columns the types that they had in earlier runs, where their values fit. */
+export function withKnownTypes(columns: Column[], files: InputFile[], known: Column[]): Column[] {
+  return columns.map((column) => {
+    const type = findColumn(known, column.name)?.type ?? column.type;
+    if (type === column.type) return column;
+    const tests = FOLDER_TYPES.filter(([name]) => name === type || (name === 'INTEGER' && type === 'DOUBLE'));
+    const values = new Set(files.flatMap((file) => folderValue(file.folders, column.name) ?? []));
+    const fit = type === 'VARCHAR' || [...values].every((value) => tests.some(([, fits]) => fits(value)));
+    return fit ? { ...column, type } : column;
   });
 }

@@ -7,11 +7,14 @@ import type { InputContext, InputPlan } from '../input';
 import type { InputOptions } from '../input-options';
 import { hasColumn, inputColumns, selectColumns, settleTypes } from '../scan/input-columns';
 import { packPieces } from '../scan/pack-pieces';
-import type { Partition, Source, SurveyContext } from '../scan/reader';
+import { fileOptionsOf, type Partition, type Source, type SurveyContext } from '../scan/reader';
 import { sum } from '../scan/sequences';
 import { declaredColumns } from './declared-types';
 import { findSource } from './find-source';
+import { withKnownTypes } from './folder-columns';
+import { originColumns, refuseHiddenColumns, withOrigins } from './origin-columns';
 import { firstKeptRows } from './partition-query';
+import { renameColumns, storedName, withStoredNames } from './renames';
 
 /** Raise it when the same files and options would give other rows, so that no earlier work is reused. */
 const READING_VERSION = 1;
@@ -22,26 +25,20 @@ const BYTES_PER_ROW = 200;
 const digest = (value: unknown) => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
 
 /** Lists the input, finds its columns, and divides it into partitions. Paths are absolute. */
-export async function planInput(options: InputOptions, outer: InputContext): Promise<InputPlan<Partition>> {
-  const {
-    path,
-    format,
-    schema,
-    columns: names,
-    partitions,
-    limit,
-    partition_size,
-    max_rejected,
-    version,
-    ...rest
-  } = options;
+export async function planInput(given: InputOptions, outer: InputContext): Promise<InputPlan<Partition>> {
+  const options = withStoredNames(given);
+  const { schema, partitions, limit, partition_size } = options;
+  const origins = originColumns(options);
+  const names = options.columns && [...options.columns, ...origins.map(({ name }) => name)];
+  const known = (outer.knownColumns ?? []).map(({ name, type }) => ({ name: storedName(name, given.rename), type }));
+  const rest = fileOptionsOf(options);
   const warnings = new Set<string>();
   const warn = (message: string) =>
     warnings.size < 20 && warnings.size < warnings.add(message).size && outer.warn(message);
   const context = { ...outer, warn };
 
   const typed = await settleTypes(declaredColumns(schema), context.db);
-  const source = await findSource(options, context);
+  const source = withOrigins(await findSource(options, context), options, outer.date);
   const filters = Object.entries(partitions ?? {}).filter(([name]) => !hasColumn(source.folderColumns, name));
   const wanted = names && [...names, ...filters.map(([name]) => name)];
   const inFiles = wanted?.filter((name) => !hasColumn(source.folderColumns, name));
@@ -55,6 +52,7 @@ export async function planInput(options: InputOptions, outer: InputContext): Pro
     limit: limitByReading ? undefined : limit,
     wanted: wanted && [...wanted, ...typed.map((column) => column.name)],
     declared: typed,
+    known,
     typesKnown: inFiles?.every((name) => hasColumn(typed, name)) ?? false,
   };
   const survey = await source.survey(source.files, surveying);
@@ -65,13 +63,23 @@ export async function planInput(options: InputOptions, outer: InputContext): Pro
     const message = `The input ${source.roots[0]} holds no columns. To accept an empty input, give them in input.schema.`;
     throw new SchemaError('no_columns', message);
   }
-  const all = inputColumns(found, source.folderColumns, typed);
+  refuseHiddenColumns(surveying.typesKnown ? [] : survey.columns, options);
+  const inFolders =
+    source.format === 'delta'
+      ? source.folderColumns
+      : withKnownTypes(
+          source.folderColumns,
+          source.files,
+          known.filter(({ name }) => !hasColumn(origins, name)),
+        );
+  const all = inputColumns(found, inFolders, typed);
   if (names?.some((name) => !hasColumn(all.columns, name))) {
     // Only the wanted columns were looked at; the message should list them all.
     const sample = await source.survey(source.files, { ...surveying, ...SAMPLE, warn() {} });
     selectColumns([...all.columns, ...sample.columns.filter(({ name }) => !hasColumn(all.columns, name))], names);
   }
   const columns = selectColumns(all.columns, names);
+  const renamed = renameColumns(columns, options);
   const keep = filters.map(([name, values]) => ({
     column: requireColumn(all.columns, name, 'input.partitions'),
     values,
@@ -83,6 +91,7 @@ export async function planInput(options: InputOptions, outer: InputContext): Pro
     declared: all.declared.filter((c) => used.has(c)),
     keep,
     table: survey.table,
+    renames: renamed.renames.length ? renamed.renames : undefined,
   };
 
   const groups = packPieces(survey.pieces, surveying.partitionSize);
@@ -104,7 +113,7 @@ export async function planInput(options: InputOptions, outer: InputContext): Pro
   }
   const rows = sum(survey.pieces, (piece) => piece.rows ?? Math.ceil(piece.bytes / BYTES_PER_ROW));
   return {
-    columns,
+    columns: renamed.columns,
     partitions: planned,
     version: digest([survey.table, source.files.map((file) => [file.path, file.version])]),
     roots: source.roots,

@@ -10,10 +10,12 @@ import { blameFile, byPiece, inSequence, selectRows } from './partition-query';
 /** Gives the rows of one of `planInput`'s partitions as a query, which is valid while the workspace lasts. */
 export async function readPartition(
   planned: InputPartition,
-  { columns, located }: ReadRequest,
+  { columns: asked, located }: ReadRequest,
   workspace: Workspace,
 ): Promise<PartitionRows> {
   const partition = planned as Partition;
+  const stored = new Map(partition.renames?.map(([stored, given]) => [given, stored]));
+  const columns = asked.map((column) => ({ ...column, name: stored.get(column.name) ?? column.name }));
   const paths = partition.pieces.map((piece) => piece.path);
   const diagnose = () => blameFile(partition, columns, workspace);
   async function diagnosed(error: unknown): Promise<never> {
@@ -22,7 +24,7 @@ export async function readPartition(
   }
   const selections = await selectRows(partition, columns, located, workspace).catch(diagnosed);
 
-  const given = located ? [...columns, ...LOCATION_COLUMNS] : columns;
+  const given = located ? [...asked, ...LOCATION_COLUMNS] : asked;
   // A SELECT needs a column.
   const select = (values: string[]) =>
     `SELECT ${values.map((sql, index) => `${sql} AS ${identifier(given[index].name)}`).join(', ') || `true AS ${INTERNAL_PREFIX}none`}`;

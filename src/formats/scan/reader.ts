@@ -9,6 +9,8 @@ export type FolderValues = Record<string, string | null>;
 
 export interface InputFile extends FileInfo {
   folders?: FolderValues;
+  /** What `{date}` stands for in its path, in a run over several days. */
+  date?: string;
 }
 
 /** A file, or a run of its rows, as plain JSON. Each format adds what it needs to find them again. */
@@ -22,10 +24,27 @@ export interface Piece extends Pick<InputFile, 'path' | 'size' | 'version' | 'fo
 }
 
 /** The options that say how a file is written. */
-export type FileOptions = Omit<
-  InputOptions,
-  'path' | 'format' | 'schema' | 'columns' | 'partitions' | 'limit' | 'partition_size' | 'max_rejected' | 'version'
->;
+export type FileOptions = Omit<InputOptions, (typeof RUN_OPTIONS)[number]>;
+
+/** The options that choose, name and divide the rows, whatever the format. */
+const RUN_OPTIONS = [
+  'path',
+  'format',
+  'schema',
+  'columns',
+  'rename',
+  'file_column',
+  'date_column',
+  'partitions',
+  'limit',
+  'partition_size',
+  'max_rejected',
+  'version',
+] as const satisfies (keyof InputOptions)[];
+
+export function fileOptionsOf(options: InputOptions): FileOptions {
+  return Object.fromEntries(Object.entries(options).filter(([key]) => !RUN_OPTIONS.some((other) => other === key)));
+}
 
 export type KeptValue = NonNullable<InputOptions['partitions']>[string][number];
 
@@ -40,18 +59,22 @@ export interface Partition<P extends Piece = Piece> extends InputPartition {
   /** The position of the last row to read, where `limit` ends inside the partition at a row that only reading finds. */
   until?: number;
   table?: Survey['table'];
+  /** `input.rename`, as names in the files and names in the run. All else here goes by the former. */
+  renames?: [stored: string, given: string][];
 }
 
 /** A row's position in a partition is its piece's index times this, plus its line or row in the file. */
 export const POSITIONS_PER_PIECE = 2 ** 40;
 
-export interface SurveyContext extends Omit<InputContext, 'defaultPartitionSize'> {
+export interface SurveyContext extends Pick<InputContext, keyof Workspace | 'work' | 'warn'> {
   options: FileOptions;
   partitionSize: number;
   limit?: number;
   /** The names of the only columns whose types matter; absent for all. */
   wanted?: string[];
   declared: Column[];
+  /** The types that columns had in earlier runs, under their names in the files. */
+  known: Column[];
   /** Every wanted column is declared, so a file need be opened only to split it, and a fault in it can wait. */
   typesKnown: boolean;
 }
