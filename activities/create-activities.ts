@@ -1,8 +1,6 @@
 import type { Activities } from '../src/engine/protocol';
 import { toFailure } from '../src/errors';
 import { type Argument, activitiesFrom, type Method, TIMEOUT_ALLOWANCE } from '../workflows/call-policy';
-import type { LaunchActivities } from '../workflows/launch-pipeline';
-import { endIfOrphaned } from './orphans';
 import { ApplicationFailure, Context } from './temporal-sdk';
 
 export interface Limits {
@@ -17,7 +15,7 @@ export type Compute = (method: Method, argument: Argument, limits: Limits) => Pr
 const HEARTBEAT_MS = 2000;
 
 /** Only what `toFailure` lets through is stored in history: no stack, no cause, no other library's words. */
-function applicationFailure(error: unknown): Error {
+export function applicationFailure(error: unknown): Error {
   const failure = toFailure(error);
   const { message, name: type, retryable } = failure;
   const wrapped = ApplicationFailure.create({ message, type, nonRetryable: !retryable, details: [failure] });
@@ -25,27 +23,18 @@ function applicationFailure(error: unknown): Error {
 }
 
 /** Adds heartbeats, cancellation and Temporal's failures to `compute`. */
-export function createActivities(compute: Compute): Activities & LaunchActivities {
-  return {
-    ...activitiesFrom(async (method, argument) => {
-      const context = Context.current();
-      const every = Math.min(HEARTBEAT_MS, (context.info.heartbeatTimeoutMs ?? Infinity) / 4);
-      const heartbeat = setInterval(() => context.heartbeat(), every);
-      try {
-        const timeoutSeconds = context.info.startToCloseTimeoutMs / TIMEOUT_ALLOWANCE / 1000;
-        return await compute(method, argument, { signal: context.cancellationSignal, timeoutSeconds });
-      } catch (error) {
-        throw context.cancellationSignal.aborted ? context.cancellationSignal.reason : applicationFailure(error);
-      } finally {
-        clearInterval(heartbeat);
-      }
-    }),
-
-    async endIfOrphaned(workflowId) {
-      await endIfOrphaned(Context.current().client, workflowId);
-    },
-
-    // Swedish dates are written as in ISO 8601.
-    dayOf: async (moment, timeZone) => new Date(moment).toLocaleDateString('sv-SE', { timeZone }),
-  };
+export function createActivities(compute: Compute): Activities {
+  return activitiesFrom(async (method, argument) => {
+    const context = Context.current();
+    const every = Math.min(HEARTBEAT_MS, (context.info.heartbeatTimeoutMs ?? Infinity) / 4);
+    const heartbeat = setInterval(() => context.heartbeat(), every);
+    try {
+      const timeoutSeconds = context.info.startToCloseTimeoutMs / TIMEOUT_ALLOWANCE / 1000;
+      return await compute(method, argument, { signal: context.cancellationSignal, timeoutSeconds });
+    } catch (error) {
+      throw context.cancellationSignal.aborted ? context.cancellationSignal.reason : applicationFailure(error);
+    } finally {
+      clearInterval(heartbeat);
+    }
+  });
 }

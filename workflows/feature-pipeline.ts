@@ -17,6 +17,7 @@ import { type Failure, SpecError, toFailure } from '../src/errors';
 import type { Manifest, RunIdentity } from '../src/manifest';
 import { durableActivities } from './durable-activities';
 import { codeSpan, jobName, repeatOf } from './job-names';
+import { markerFault } from './launch-calls';
 import { failedManifest, orchestrate, type Position } from './orchestrate';
 import { counted, describeProgress, grouped, type Progress, startingProgress } from './progress';
 import { requestFault } from './request-fault';
@@ -24,6 +25,8 @@ import { requestFault } from './request-fault';
 export interface PipelineArgument extends RunRequest {
   /** Set by the workflow itself when it continues as new. */
   resume?: Position;
+  /** Set by a schedule: the run fails unless the marker that `input.wait_for` names is there. */
+  require_marker?: boolean;
 }
 
 /** Tells the worker that runs the workflow, at no cost in history. */
@@ -48,27 +51,34 @@ function describeEnd({ status, rows, error }: Manifest): string {
   return error ? `Failed: ${codeSpan(error.message)}` : `The run was ${status}`;
 }
 
+export function workflowIdentity(): RunIdentity {
+  const { workflowId, runId, runStartTime } = workflowInfo();
+  return { engine: 'temporal', workflow_id: workflowId, run_id: runId, started_at: runStartTime.toISOString() };
+}
+
 /** Runs a spec. The result is its manifest. */
 export async function featurePipeline(argument: PipelineArgument): Promise<Manifest> {
   const info = workflowInfo();
-  const identity: RunIdentity = {
-    engine: 'temporal',
-    workflow_id: info.workflowId,
-    run_id: info.runId,
-    started_at: info.runStartTime.toISOString(),
-  };
+  const identity = workflowIdentity();
   const fault = requestFault(argument);
   if (fault) {
     const failure = toFailure(new SpecError('invalid_request', fault));
     throw workflowFailure(failedManifest('atlas', identity, failure), failure);
   }
 
-  const { resume, ...request } = argument;
+  const { resume, require_marker, ...request } = argument;
   const scope = CancellationScope.current();
   let planned: PlannedRun | undefined;
   let failure: Failure | undefined;
   let progress = startingProgress(jobName(request));
   setHandler(defineQuery<Progress>('progress'), () => progress, { description: 'The stage, its partitions and rows' });
+
+  const missing = require_marker && (await markerFault(request));
+  if (missing) {
+    const manifest = failedManifest(jobName(request), identity, missing);
+    sinks.run.ended(manifest);
+    throw workflowFailure(manifest, missing);
+  }
 
   const activities = durableActivities(() => planned);
   const wasReset = info.runId !== info.firstExecutionRunId && !info.continuedFromExecutionRunId;

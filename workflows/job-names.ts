@@ -3,7 +3,8 @@ import type { RunRequest } from '../src/engine/protocol';
 /** The parts of a spec that name its job. They come from outside, and only `plan` validates them. */
 interface Unchecked {
   name?: unknown;
-  input?: { path?: unknown };
+  input?: { path?: unknown; wait_for?: unknown };
+  timeouts?: { input?: unknown };
   output?: { path?: unknown; format?: unknown; mode?: unknown };
   outputs?: unknown;
 }
@@ -31,6 +32,14 @@ export function jobPaths(request: RunRequest): { inputs: string[]; outputs: stri
     inputs: dated(request.input ?? specOf(request).input?.path),
     outputs: dated(request.output ?? outputsOf(request).map((output) => output?.path)),
   };
+}
+
+/** The file that a scheduled run waits for beside its input, and for how long. */
+export function markerOf(request: RunRequest): { name: string; seconds: number } | undefined {
+  const { input, timeouts } = specOf(request);
+  if (typeof input?.wait_for !== 'string') return undefined;
+  const name = input.wait_for.split('{date}').join(request.date ?? '{date}');
+  return { name, seconds: Number(timeouts?.input) || 6 * 3600 };
 }
 
 /** The request of a run that starts over, as after a Reset. Its rows may have been appended already, and must not be again. */

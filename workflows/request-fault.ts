@@ -1,7 +1,7 @@
 import type { RunRequest } from '../src/engine/protocol';
 import { suggestion } from '../src/suggest';
 
-const TYPES: Record<keyof RunRequest | 'resume', string[]> = {
+const TYPES: Record<keyof RunRequest | 'resume' | 'require_marker', string[]> = {
   spec: ['string', 'object'],
   input: ['string'],
   output: ['string'],
@@ -9,6 +9,7 @@ const TYPES: Record<keyof RunRequest | 'resume', string[]> = {
   date: ['string'],
   once: ['boolean'],
   resume: ['object'],
+  require_marker: ['boolean'],
 };
 
 const FORM = 'featurePipeline takes one JSON argument: {"spec": PRESET or {…}, "input": PATH, "output": PATH}.';

@@ -39,6 +39,11 @@ export const inputOptions = z.strictObject({
   limit: z.int().nonnegative().optional().describe('Reads the first N rows, files in name order'),
   partition_size: byteSize.optional().describe('Bytes of input that a partition aims for; default at most 64MB'),
   max_rejected: z.number().min(0).max(1).default(0.01).describe('A larger share of unreadable rows fails the run'),
+  wait_for: z
+    .string()
+    .regex(/^(?!\.\.?$)[^/\\*?]+$/, "expected a file's name, such as _SUCCESS")
+    .optional()
+    .describe("A scheduled run waits until the input's folder holds a file of this name, such as _SUCCESS"),
   version: z.int().nonnegative().optional().describe('The version of a Delta table; default the latest'),
   encoding: z.string().min(1).optional().describe('Of text files, such as utf-8 or windows-1250; default recognised'),
   separator: separator.optional().describe('Between the cells of CSV: one character, or "tab"; default recognised'),

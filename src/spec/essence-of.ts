@@ -19,7 +19,7 @@ function lessDefaults(schema: ZodType | undefined, options: unknown): unknown {
  */
 export function essenceOf(spec: Spec, steps: StepSet): unknown {
   return [
-    lessDefaults(inputOptions, { ...spec.input, partition_size: undefined }),
+    lessDefaults(inputOptions, { ...spec.input, partition_size: undefined, wait_for: undefined }),
     spec.grouping_columns,
     spec.steps
       .flatMap(Object.entries)

@@ -66,6 +66,7 @@ export const specSchema = z
     timeouts: z
       .strictObject({
         task: seconds.default(6 * 3600).describe('For one try at one task'),
+        input: seconds.default(6 * 3600).describe('How long a scheduled run waits for input.wait_for'),
         heartbeat: seconds.default(15).describe('How long a worker may be silent before its tasks go to another'),
       })
       .prefault({})

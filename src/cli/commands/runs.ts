@@ -8,7 +8,8 @@ import { alignedRows, duration, paintFor, printable, printJson } from '../termin
 
 const runs = () => import('../../runtime/runners/runs');
 
-function note({ status, workflow_id, task_queue, progress, manifest }: RunState): string {
+function note({ status, workflow_id, task_queue, progress, manifest, waiting_for }: RunState): string {
+  if (status === 'waiting') return `for ${waiting_for}`;
   if (status === 'interrupted') return `its process died; finish it with: atlas retry ${workflow_id}`;
   if (status === 'running') return progress ? describeProgress(progress) : `no worker answers on "${task_queue}"`;
   return status === 'succeeded' ? counted(manifest?.rows.written ?? 0, 'row') : (manifest?.error?.code ?? '');
@@ -31,18 +32,26 @@ async function status(id: string | undefined, { json, limit }: { json?: boolean;
   if (json) return printJson(id ? (states[0].manifest ?? states[0]) : states);
   if (states.length === 0) return tell('NOTICE', 'There are no recent runs.');
   if (id && states[0].manifest) {
-    const { manifest, seconds, started_at } = states[0];
-    process.stdout.write(summary(manifest, seconds, paint, [['Started', localTime(new Date(started_at))]]));
+    const { manifest, seconds, started_at, date } = states[0];
+    const more: [string, string?][] = [
+      ['Date', date ?? undefined],
+      ['Started', localTime(new Date(started_at))],
+    ];
+    process.stdout.write(summary(manifest, seconds, paint, more));
     return;
   }
+  const dated = states.some(({ date }) => date !== null);
   const rows = states.map((run) => [
     run.workflow_id,
+    ...(dated ? [run.date ?? ''] : []),
     run.status,
     localTime(new Date(run.started_at)),
     duration(run.seconds),
     note(run),
   ]);
-  process.stdout.write(alignedRows([['ID', 'STATUS', 'STARTED', 'TIME', ''], ...rows], paint));
+  process.stdout.write(
+    alignedRows([['ID', ...(dated ? ['DATE'] : []), 'STATUS', 'STARTED', 'TIME', ''], ...rows], paint),
+  );
 }
 
 async function retry(id: string, flags: EngineFlags): Promise<void> {

@@ -18,19 +18,25 @@ async function withSchedules(work: (schedules: Schedules, connected: Connected) 
   const { tell, withTemporal } = await helpers();
   const news = await withTemporal(async (connected) => {
     const { Schedules } = await import('../../runtime/scheduling/schedules');
-    return work(new Schedules(connected.client), connected);
+    const { carrySchedulesOver, saveSchedules } = await import('../../runtime/scheduling/keep-schedules');
+    await carrySchedulesOver(connected, tell);
+    const said = await work(new Schedules(connected.client), connected);
+    await saveSchedules(connected);
+    return said;
   });
   if (news) tell('NOTICE', news);
 }
 
-async function create(name: string, source: string, flags: CreateFlags): Promise<void> {
-  const { tell, warnIfUnpolled } = await helpers();
-  const { request } = requirePaths(await loadJob(source, flags, tell));
-  await withSchedules(async (schedules, connected) => {
-    const { next_run } = await schedules.create(name, request, flags);
-    await warnIfUnpolled(connected, flags.taskQueue);
-    return `Created the schedule "${name}".${next_run ? ` Its next run is at ${next_run}.` : ''}`;
-  });
+function define(action: 'create' | 'update', done: string) {
+  return async (name: string, source: string, flags: CreateFlags): Promise<void> => {
+    const { tell, warnIfUnpolled } = await helpers();
+    const { request } = requirePaths(await loadJob(source, flags, tell));
+    await withSchedules(async (schedules, connected) => {
+      const { next_run, task_queue } = await schedules[action](name, request, flags);
+      await warnIfUnpolled(connected, task_queue);
+      return `${done} the schedule "${name}".${next_run ? ` Its next run is at ${next_run}.` : ''}`;
+    });
+  };
 }
 
 function list({ json }: { json?: boolean }): Promise<void> {
@@ -69,6 +75,7 @@ export function addSchedule(program: Command): void {
       'after',
       examples(
         `atlas schedule create nightly basic --cron '0 2 * * *' -i 'landing/{date}' -o 'features/{date}'`,
+        'atlas schedule update nightly job.yaml',
         'atlas schedule backfill nightly --from 2026-03-01 --to 2026-03-31',
       ),
     );
@@ -80,7 +87,15 @@ export function addSchedule(program: Command): void {
     .option('--time-zone <zone>', 'the zone of --cron and {date}', 'UTC')
     .option('--task-queue <queue>', 'the queue whose workers run it', DEFAULT_QUEUE)
     .option('--paused', 'create it paused');
-  addSpecOptions(createCommand, { date: false }).action(create);
+  addSpecOptions(createCommand, { date: false }).action(define('create', 'Created'));
+  const updateCommand = schedule
+    .command('update')
+    .description("replace a schedule's spec; its times and queue stay unless given")
+    .argument('<name>', "the schedule's name")
+    .option('--cron <expression>', 'new times to run at')
+    .option('--time-zone <zone>', 'a new zone for --cron and {date}')
+    .option('--task-queue <queue>', 'a new queue');
+  addSpecOptions(updateCommand, { date: false }).action(define('update', 'Updated'));
   schedule.command('list').description('list the schedules').option('--json', 'print them as JSON').action(list);
   schedule
     .command('backfill <name>')

@@ -29,6 +29,8 @@ interface ServeFlags extends WorkerFlags {
   uiPort?: number;
 }
 
+const SAVE_SCHEDULES_MS = 5 * 60_000;
+
 function addWorkerOptions(command: Command): Command {
   return command
     .option('--task-queue <queue>', 'the queue to poll', DEFAULT_QUEUE)
@@ -57,6 +59,12 @@ async function work(flags: WorkerFlags, log: Log, server?: Server): Promise<void
     async (connected) => {
       const { createWorker } = await import('../../runtime/worker/create-worker');
       const { adoptReruns } = await import('../../runtime/worker/adopt-reruns');
+      const { carrySchedulesOver, saveSchedules } = await import('../../runtime/scheduling/keep-schedules');
+      await carrySchedulesOver(connected, log);
+      // The web UI can change schedules too. A server that is down is reported by the worker.
+      const save = () => saveSchedules(connected).catch(() => {});
+      save();
+      setInterval(save, SAVE_SCHEDULES_MS).unref();
       const workerFor = (taskQueue: string) =>
         createWorker(connected, pool, {
           taskQueue,

@@ -16,6 +16,16 @@ function prune(files: InputFile[], columns: Column[], partitions: InputOptions['
   return filters.reduce((kept, [name, values]) => keepFolders(kept, name, values), files);
 }
 
+/** A marker such as `READY` or `{date}.done` is no input, though its name does not hide it. */
+function withoutMarker(files: InputFile[], marker: string | undefined): InputFile[] {
+  if (marker === undefined) return files;
+  const name = marker.split('{date}').map((part) => part.replace(/[^\w]/g, '\\$&'));
+  const isMarker = new RegExp(`[\\\\/]${name.join('[\\d-]+')}$`);
+  const rest = files.filter(({ path }) => !isMarker.test(path));
+  if (rest.length > 0 || files.length === 0) return rest;
+  throw new SpecError('no_input', `The input holds only its marker, ${files[0].path}.`, { at: ['input', 'path'] });
+}
+
 /** Looks before it loads Delta's code, which most runs do not need. */
 async function hasDeltaLog(path: string): Promise<boolean> {
   const { files } = await (await storageFor(path)).children(joinPath(path, '_delta_log'));
@@ -38,7 +48,7 @@ export async function findSource(options: InputOptions, context: InputContext): 
     throw new SpecError('not_a_delta_table', message, { at: ['input', 'version'] });
   }
   const { roots, folderColumns, files: listed } = await listFiles(paths, options.partitions);
-  const kept = prune(listed, folderColumns, options.partitions);
+  const kept = prune(withoutMarker(listed, options.wait_for), folderColumns, options.partitions);
   if (!kept.length) {
     const message = `No folder of ${paths[0]} has the values that input.partitions asks for.`;
     throw new SpecError('no_input', message, { at: ['input', 'partitions'] });

@@ -10,10 +10,13 @@ export interface Binary {
   version: string;
 }
 
-const cached = (): Binary => ({
-  path: join(cacheFolder(), `temporal-${TEMPORAL_VERSION}`, EXECUTABLE),
-  version: TEMPORAL_VERSION,
+const cached = (version = TEMPORAL_VERSION): Binary => ({
+  path: join(cacheFolder(), `temporal-${version}`, EXECUTABLE),
+  version,
 });
+
+export const cachedBinary = (version: string): Binary | undefined =>
+  existsSync(cached(version).path) ? cached(version) : undefined;
 
 /** Temporal's CLI from the cache, or one on PATH that is no older than the release Atlas is tested with. */
 export function installedBinary(): Binary | undefined {

@@ -3,10 +3,10 @@
 import { once } from 'node:events';
 import { existsSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
-import { join } from 'node:path';
 import { type DevServer, freePorts, startDevServer } from './dev-server';
 import type { Binary } from './find-binary';
 import { guardianSocket, type Ports, portsFile } from './home';
+import { databaseFile, noteUpgrade } from './upgrade';
 
 export interface GuardianOptions {
   home: string;
@@ -18,8 +18,7 @@ const FAILED_STARTS = 3;
 const STOP_MS = 3000;
 
 const { home, binary, ports: wanted }: GuardianOptions = JSON.parse(process.argv[2]);
-// The server cannot migrate its database, so each release has its own.
-const database = join(home, `temporal-${binary.version}.db`);
+const database = databaseFile(home, binary.version);
 const leases = new Set<Socket>();
 let server: DevServer | undefined;
 let ready = false;
@@ -93,6 +92,7 @@ async function main(): Promise<void> {
   });
   if (!(await lockHome())) return;
   try {
+    noteUpgrade(home, binary.version);
     await keepServer();
   } catch (error) {
     const line = `${(error as Error).message.replace(/\s+/g, ' ')}\n`;

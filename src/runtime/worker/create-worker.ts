@@ -12,6 +12,7 @@ import { packageFile } from '../../package-root';
 import type { Connected } from '../client/connect';
 import type { ComputePool } from '../compute/compute-pool';
 import type { Log } from '../log';
+import { launchActivities } from '../scheduling/launch-activities';
 import { TaskSlots } from './task-slots';
 import { workerMetrics } from './worker-metrics';
 
@@ -70,7 +71,7 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
     namespace: connected.client.options.namespace,
     taskQueue,
     workflowBundle: { codePath: packageFile('dist/workflow-bundle.js') },
-    activities: createActivities(compute),
+    activities: { ...createActivities(compute), ...launchActivities(log) },
     sinks,
     tuner: {
       // Nobody else polls a private queue, so a task can always wait behind each process.
