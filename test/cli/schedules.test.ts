@@ -62,7 +62,9 @@ describe('on one server', () => {
     });
     // A run mends the schedule, so Temporal's own backfill has the day afterwards.
     const backfill = (day) =>
-      client.schedule.getHandle('spring').backfill({ start: new Date(`${day}T00:00Z`), end: new Date(`${day}T12:00Z`) });
+      client.schedule
+        .getHandle('spring')
+        .backfill({ start: new Date(`${day}T00:00Z`), end: new Date(`${day}T12:00Z`) });
     await backfill(DAYS[0]);
     await launched('spring', 1);
     await backfill(DAYS[1]);

@@ -49,7 +49,13 @@ test.each([
 });
 
 describe("an input's marker", () => {
-  const root = tempFolder({ 'd=1/_SUCCESS': '', 'd=1/a.csv': '', 'd=2/a.csv': '', '[x]/_SUCCESS': '', 'd=1/1.done': '' });
+  const root = tempFolder({
+    'd=1/_SUCCESS': '',
+    'd=1/a.csv': '',
+    'd=2/a.csv': '',
+    '[x]/_SUCCESS': '',
+    'd=1/1.done': '',
+  });
 
   test.each([
     [['d={date}'], '_SUCCESS', undefined],
