@@ -6,10 +6,10 @@ module.exports = {
   maxWorkers: 2,
   setupFiles: ['<rootDir>/test/support/environment.ts'],
   transform: {
-    '\\.[jt]s$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2022' } }],
+    '\\.m?[jt]s$': ['@swc/jest', { jsc: { parser: { syntax: 'typescript' }, target: 'es2022' } }],
   },
-  // eld has only ES modules, which jest's own require cannot load.
-  transformIgnorePatterns: ['/node_modules/(?!eld/)'],
+  // These have only ES modules, which jest's own require cannot load.
+  transformIgnorePatterns: ['/node_modules/(?!(eld|saxen|zstddec)/)'],
   collectCoverageFrom: ['src/{text,pii,steps}/**/*.ts'],
   coverageReporters: ['text-summary'],
   coverageThreshold: { global: { lines: 90 } },
