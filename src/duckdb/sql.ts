@@ -23,3 +23,14 @@ export const fenced = (query: string): string => `(SELECT * FROM (${query}) OFFS
 let tables = 0;
 /** A name for a temporary table. */
 export const tableName = (): string => `${INTERNAL_PREFIX}table_${tables++}`;
+
+/** Files that live for one stage are written for speed, not size. */
+export const STAGED_FORMAT =
+  'FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false, STRING_DICTIONARY_PAGE_SIZE_LIMIT 65536';
+
+/** A SELECT list of fields, which may be none. */
+export const listOf = (ids: readonly string[]): string => ids.join(', ') || `1 AS ${INTERNAL_PREFIX}none`;
+
+/** A query with these fields and no rows. */
+export const noRows = (ids: readonly string[], types: Record<string, string>): string =>
+  `SELECT ${listOf(ids.map((id) => `CAST(NULL AS ${types[id]}) AS ${id}`))} WHERE false`;

@@ -3,18 +3,19 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { findColumn } from '../columns';
 import { Database, QueryError } from '../duckdb/database';
-import { identifier, literal } from '../duckdb/sql';
+import { identifier, listOf, literal } from '../duckdb/sql';
 import { isNested } from '../duckdb/types';
 import type { Workspace } from '../duckdb/workspace';
 import { DataError, SpecError } from '../errors';
 import { compileSteps } from '../plan/compile-steps';
 import { inputsOf, prune } from '../plan/cut-stages';
-import { fitsUsedBy, readModel, statesFrom } from '../plan/model';
+import { fitsUsedBy, readModel } from '../plan/model';
+import { savedStates } from '../plan/saved-states';
 import { loadSpec } from '../spec/load-spec';
 import type { Field } from '../steps/table-step';
 import { absolutePath } from '../storage/paths';
 import { openStage } from './task/open-stage';
-import { listOf, StageQuery } from './task/stage-query';
+import { StageQuery } from './task/stage-query';
 
 export interface FeaturizerOptions {
   /** The training run's `model.json`, or its output folder. */
@@ -47,7 +48,12 @@ async function compile(source: string | object, options: FeaturizerOptions, work
   const model = await readModel(absolutePath(options.model, process.cwd()));
   // The model's types become SQL, and it is only a file.
   await workspace.db.run('SET enable_external_access = false');
-  const program = await compileSteps(spec, steps, { columns: model.input, saved: true, db: workspace.db, fetch: true });
+  const program = await compileSteps(spec, steps, {
+    columns: model.input,
+    saved: 'all',
+    db: workspace.db,
+    fetch: true,
+  });
   const named = (names: string[] | undefined) => names?.map((name) => program.field(name));
   const left = [...(named(spec.output?.exclude) ?? []).map(({ id }) => id), program.lastSplit?.column];
   const fields =
@@ -60,7 +66,7 @@ async function compile(source: string | object, options: FeaturizerOptions, work
     const message = `${keyed.label} needs other rows, so it cannot serve one record. Ask for \`columns\` that do without it.`;
     throw new SpecError('needs_rows', message);
   }
-  const states = statesFrom(model, program.fits, fitsUsedBy(operations), steps);
+  const states = savedStates({ model, carried: false }, program.fits, fitsUsedBy(operations), steps);
   const stage = await openStage(operations, { steps, states, fits: program.fits, threads: 1 }, workspace);
   const taken = program.source.filter(({ id }) => inputsOf(operations, wanted).includes(id));
   const cells = taken.map(

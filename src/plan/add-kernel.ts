@@ -2,10 +2,20 @@ import { VECTOR_TYPE } from '../columns';
 import { isInteger, isNumber, typeName } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import type { FittedStep, Port, RowStep } from '../steps/kernel-step';
-import type { Field } from '../steps/table-step';
+import type { Field, Table } from '../steps/table-step';
 import type { ValueKind } from '../text/batch/batch';
-import type { KernelFit, Slot } from './plan';
-import type { Program } from './program';
+import type { Lineage } from './lineage';
+import type { Action, Fit, KernelFit, Operation, Origin, Slot } from './plan';
+
+/** What adding a kernel takes of a program. */
+interface Program extends Table {
+  readonly operations: Operation[];
+  readonly fits: Fit[];
+  readonly lineage: Lineage;
+  newField(type: string, carries: readonly string[]): Field;
+  add(action: Action, reads: readonly (string | undefined)[], writes: readonly Field[]): void;
+  fitBase(fitting: FittedStep): Origin & Pick<Fit, 'selector'>;
+}
 
 export const KIND_TYPES: Record<ValueKind, string> = {
   text: 'VARCHAR',
@@ -44,7 +54,13 @@ function upstreamOf(slot: Slot, program: Program): KernelFit['upstream'] {
 }
 
 /** Adds a TypeScript step to a program, and returns the fields that it writes, not yet named. */
-export function addKernel(step: RowStep | FittedStep, options: unknown, reads: Field[], program: Program): Field[] {
+export function addKernel(
+  step: RowStep | FittedStep,
+  options: unknown,
+  reads: readonly Field[],
+  program: Program,
+  part?: string,
+): Field[] {
   const ports = step.columns(options);
   const inputs = reads.map(({ id }, index) => ({ id, kind: ports.reads[index].kind }));
   const ids = reads.map((field) => field.id);
@@ -54,13 +70,13 @@ export function addKernel(step: RowStep | FittedStep, options: unknown, reads: F
   const outputs = writes.map(({ id }, index) => ({ id, kind: ports.writes[index].kind }));
 
   if (step.kind === 'row') {
-    program.add({ kind: 'kernel', options, inputs, outputs }, ids, writes);
+    program.add({ kind: 'kernel', options, inputs, outputs, part }, ids, writes);
     return writes;
   }
   const upstream = inputs.flatMap((input) => upstreamOf(input, program));
-  const { selector } = program;
-  const fit = program.fits.push({ ...program.origin, kind: 'kernel', options, inputs, selector, upstream }) - 1;
-  program.add({ kind: 'kernel', options, inputs, outputs, fit }, [...ids, selector], writes);
+  const base = program.fitBase(step);
+  const fit = program.fits.push({ ...base, kind: 'kernel', options, inputs, upstream }) - 1;
+  program.add({ kind: 'kernel', options, inputs, outputs, fit }, [...ids, base.selector], writes);
   return writes;
 }
 

@@ -4,7 +4,7 @@ import { addKernelStep } from './add-kernel';
 import { defineFunctions } from './check-expression';
 import { Program, type ProgramOptions } from './program';
 
-export interface CompileOptions extends Omit<ProgramOptions, 'groupingColumns'> {
+export interface CompileOptions extends Omit<ProgramOptions, 'groupingColumns' | 'steps'> {
   /** Whether steps may download what they need. */
   fetch: boolean;
 }
@@ -12,7 +12,7 @@ export interface CompileOptions extends Omit<ProgramOptions, 'groupingColumns'> 
 /** Checks a spec's steps against the input's columns, and turns them into operations. */
 export async function compileSteps(spec: Spec, steps: StepSet, options: CompileOptions): Promise<Program> {
   await defineFunctions(options.db);
-  const program = new Program({ ...options, groupingColumns: spec.grouping_columns });
+  const program = new Program({ ...options, steps, groupingColumns: spec.grouping_columns });
   const context = { warn: (message: string) => program.warn(message), fetch: options.fetch };
   for (const [index, entry] of spec.steps.entries()) {
     const [[name, written]] = Object.entries(entry);

@@ -1,11 +1,13 @@
-import type { Operation, Stage } from './plan';
+import type { Fit, Operation, Stage } from './plan';
+
+const learntBy = (operation: Operation) => (operation.kind === 'apply' ? operation.learns : operation.reads);
 
 /** Leaves out each operation whose result nothing reads. */
 export function prune(operations: readonly Operation[], wanted: readonly string[]): Operation[] {
   const live = new Set(wanted);
   const kept = operations.toReversed().filter((operation) => {
     if (operation.kind !== 'filter' && !operation.writes.some((id) => live.has(id))) return false;
-    for (const id of operation.reads) live.add(id);
+    for (const id of [...operation.reads, ...learntBy(operation)]) live.add(id);
     return true;
   });
   return kept.reverse();
@@ -21,7 +23,7 @@ export function inputsOf(operations: readonly Operation[], wanted: readonly stri
 
 /** The fit that must be complete before an operation can run. */
 export function fitNeededBy(operation: Operation): number | undefined {
-  return ['kernel', 'overall', 'lookup'].includes(operation.kind) && 'fit' in operation ? operation.fit : undefined;
+  return ['kernel', 'apply', 'lookup'].includes(operation.kind) && 'fit' in operation ? operation.fit : undefined;
 }
 
 interface Draft {
@@ -30,8 +32,7 @@ interface Draft {
 }
 
 export interface CutOptions {
-  /** Whether every fit's state is known already. */
-  saved: boolean;
+  fits: readonly Fit[];
   partitions: number;
   buckets: number;
 }
@@ -42,9 +43,10 @@ const writesAny = (draft: Draft, ids: readonly string[]) =>
 /** Has the stage before this one learn what `operation` needs, cutting here if that stage's rows would not do. */
 function learnBefore(drafts: Draft[], operation: Operation, fit: number): void {
   const current = drafts[drafts.length - 1];
+  const reads = learntBy(operation);
   const filtered = current.operations.some(({ kind }) => kind === 'filter');
-  if (drafts.length === 1 || filtered || writesAny(current, operation.reads)) drafts.push({ operations: [] });
-  const { label, step, at, reads } = operation;
+  if (drafts.length === 1 || filtered || writesAny(current, reads)) drafts.push({ operations: [] });
+  const { label, step, at } = operation;
   drafts[drafts.length - 2].operations.push({ label, step, at, kind: 'learn', fit, reads, writes: [] });
 }
 
@@ -78,7 +80,7 @@ export function cutStages(operations: readonly Operation[], wanted: readonly str
   const drafts: Draft[] = [{ operations: [] }];
   for (const operation of operations) {
     const fit = fitNeededBy(operation);
-    if (fit !== undefined && !options.saved) learnBefore(drafts, operation, fit);
+    if (fit !== undefined && !options.fits[fit].saved) learnBefore(drafts, operation, fit);
     if ('keys' in operation && options.partitions > 1) gather(drafts, operation.keys);
     drafts[drafts.length - 1].operations.push(operation);
   }
@@ -93,7 +95,10 @@ export function cutStages(operations: readonly Operation[], wanted: readonly str
     return stage;
   });
   for (let index = stages.length - 1; index >= 0; index--) {
-    stages[index].gives = stages[index + 1]?.takes ?? [...wanted];
+    const learnt = stages[index].operations.flatMap((each) =>
+      each.kind === 'learn' && options.fits[each.fit].kind === 'table' ? each.reads : [],
+    );
+    stages[index].gives = [...new Set([...(stages[index + 1]?.takes ?? wanted), ...learnt])];
     stages[index].takes = inputsOf(stages[index].operations, stages[index].gives);
   }
   return stages;

@@ -7,17 +7,20 @@ import type { Spec } from '../spec/spec-schema';
 import type { StepSet } from '../steps/step';
 import { compileSteps } from './compile-steps';
 import { cutStages, prune } from './cut-stages';
-import { fitsUsedBy, type Model, statesFrom } from './model';
+import { fitsUsedBy, type Model } from './model';
 import { packVectors } from './pack-vectors';
 import type { CheckPlan, Plan, ProfilePlan, Sink } from './plan';
 import { planChecks } from './plan-checks';
 import { planSinks, refuseRawModel } from './plan-sinks';
 import type { Program } from './program';
+import { savedStates } from './saved-states';
 import { bucketCount, defaultPartitionSize } from './sizing';
 
 export interface PlanOptions {
   steps: StepSet;
   model?: Model;
+  /** The model of the output that the run adds to. Without `model`, fits that do not refit take its state. */
+  carried?: Model;
   workers: number;
   /** The run's work folder; null for a dry run, which writes and downloads nothing. */
   work: string | null;
@@ -45,7 +48,7 @@ function wantedFields(sinks: readonly Sink[], checks: readonly CheckPlan[], prof
 
 /** Looks at the input, checks the spec against it, and decides the stages and their tasks. */
 export async function makePlan(spec: Spec, options: PlanOptions, workspace: Workspace): Promise<Plan> {
-  const { steps, model, workers, work } = options;
+  const { steps, model, carried, workers, work } = options;
   if (!spec.input.path)
     throw new SpecError('missing_input', 'There is no input. Give --input, or input.path in the spec.');
   const warnings: string[] = [];
@@ -56,10 +59,10 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
     warn: (message) => warnings.push(message),
   });
 
-  const saved = model !== undefined;
+  const saved = model ? { model, carried: false } : carried && { model: carried, carried: true };
   const program = await compileSteps(spec, steps, {
     columns: input.columns,
-    saved,
+    saved: saved && (saved.carried ? 'lasting' : 'all'),
     db: workspace.db,
     fetch: work !== null,
   });
@@ -76,7 +79,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
   );
 
   const buckets = bucketCount(spec.buckets, input, workers);
-  const stages = cutStages(operations, wanted, { saved, partitions: input.partitions.length, buckets });
+  const stages = cutStages(operations, wanted, { fits: program.fits, partitions: input.partitions.length, buckets });
   packVectors(stages, program.fits, program.types);
   return {
     name: spec.name,
@@ -86,7 +89,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
     types: { ...program.types, ...Object.fromEntries(LOCATION_COLUMNS.map(({ name, type }) => [name, type])) },
     stages,
     fits: program.fits,
-    savedStates: model && statesFrom(model, program.fits, used, steps),
+    savedStates: saved && savedStates(saved, program.fits, used, steps),
     checks,
     sinks,
     profile,

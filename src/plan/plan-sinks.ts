@@ -21,8 +21,7 @@ function refuseRaw(id: string, holder: string, options: OutputOptions, program: 
 
 /** The fields whose values a fit's state can hold: a vocabulary's tokens, a group's keys, a mode. */
 function quotedBy(fit: Fit, program: Program): string[] {
-  const slots = fit.kind === 'kernel' ? fit.inputs : [...fit.keys, ...fit.measures.map(({ field }) => field)];
-  return slots.map(({ id }) => id).filter((id) => holdsText(program.types[id]));
+  return fit.inputs.map(({ id }) => id).filter((id) => holdsText(program.types[id]));
 }
 
 function folderField(name: string, program: Program): Field {

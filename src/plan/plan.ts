@@ -3,7 +3,8 @@ import type { SpecPath } from '../errors';
 import type { InputPlan } from '../formats/input';
 import type { OutputPlan } from '../formats/output';
 import type { CheckOptions } from '../spec/spec-schema';
-import type { Field, Formula, Measure } from '../steps/table-step';
+import type { FitCall } from '../steps/fitter';
+import type { Field, Formula } from '../steps/table-step';
 import type { ValueKind } from '../text/batch/batch';
 
 /** Orders rows as the input does: the partition's number times 2^36, plus the row's number within it. */
@@ -26,21 +27,27 @@ export interface Slot {
   packed?: true;
 }
 
-export interface KernelFit extends Origin {
+interface FitBase extends Origin {
+  /** A boolean field: learn only where it is true. */
+  selector?: string;
+  /** Its state comes from a model, and is not learnt. */
+  saved?: true;
+  /** See `Fitting`. */
+  refits?: true;
+}
+
+export interface KernelFit extends FitBase {
   kind: 'kernel';
   options: unknown;
   inputs: Slot[];
-  /** A boolean field: learn only where it is true. */
-  selector?: string;
   /** The steps that made the tokens or vectors that it reads. A saved state is of no use with others. */
   upstream: { step: string; options: Record<string, unknown> }[];
 }
 
-export interface TableFit extends Origin {
+export interface TableFit extends FitBase, FitCall<unknown> {
   kind: 'table';
-  keys: Field[];
-  measures: Measure[];
-  selector?: string;
+  /** Its step checks a saved state itself, so `inputs` and `params` need not be those that it was saved with. */
+  adopts?: true;
 }
 
 /** Something that a run learns, and `--model` supplies. */
@@ -49,14 +56,14 @@ export type Fit = KernelFit | TableFit;
 export type Action =
   | { kind: 'compute'; formula: Formula }
   | { kind: 'filter'; formula: Formula }
-  | { kind: 'kernel'; options: unknown; inputs: Slot[]; outputs: Slot[]; fit?: number }
+  | { kind: 'kernel'; options: unknown; inputs: Slot[]; outputs: Slot[]; fit?: number; part?: string }
   /** `ordered` where the result, such as a sum of doubles, depends on the order of the rows. */
   | { kind: 'aggregate'; keys: string[]; formulas: Formula[]; ordered: boolean }
   | { kind: 'window'; keys: string[]; formulas: Formula[] }
   /** Learns a fit from the rows that leave this stage, for a later stage to use. */
   | { kind: 'learn'; fit: number }
-  /** Writes a table fit's values for the whole table. */
-  | { kind: 'overall'; fit: number }
+  /** Applies a table fit, which is learnt from the fields `learns`. */
+  | { kind: 'apply'; fit: number; learns: string[] }
   /** Learns a table fit's values for each group, and writes them. */
   | { kind: 'statistics'; fit: number; keys: string[]; ordered: boolean }
   /** Writes a table fit's values for each group from a saved model. */
@@ -114,7 +121,7 @@ export interface Plan {
   types: Record<string, string>;
   stages: Stage[];
   fits: Fit[];
-  /** Under `--model`, the state of each fit. */
+  /** By fit, the state of those that are `saved`. */
   savedStates?: unknown[];
   checks: CheckPlan[];
   sinks: Sink[];

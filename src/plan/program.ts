@@ -3,22 +3,26 @@ import type { Database } from '../duckdb/database';
 import { literal } from '../duckdb/sql';
 import { isInteger, typeName } from '../duckdb/types';
 import { AtlasError, SchemaError } from '../errors';
-import type { Field, Formula, Measure, Statistic, Table } from '../steps/table-step';
+import type { FitCall, Fitting } from '../steps/fitter';
+import { measureType } from '../steps/statistics/statistics-sql';
+import type { StepSet } from '../steps/step';
+import type { Field, FitRequest, Formula, Measure, Table } from '../steps/table-step';
+import { addKernel } from './add-kernel';
 import { checkExpression, idsIn } from './check-expression';
 import { Lineage } from './lineage';
 import { type Action, type Fit, type Operation, type Origin, POSITION, type ProfilePlan } from './plan';
+import { fitterOf, kernelStepOf } from './step-of';
 
 export interface ProgramOptions {
   columns: readonly Column[];
   groupingColumns: readonly string[];
-  /** Whether fitted state comes from a saved model. */
-  saved: boolean;
+  /** Which fits take their state from a model: all, or those that do not refit on each run. */
+  saved?: 'all' | 'lasting';
+  steps: StepSet;
   db: Database;
 }
 
-const KEEPS_TYPE: Statistic[] = ['median', 'mode'];
-
-export const measureType = ({ field, statistic }: Measure) => (KEEPS_TYPE.includes(statistic) ? field.type : 'DOUBLE');
+const idsOf = (fields: readonly Field[]) => fields.map(({ id }) => id);
 
 function ignoresOrder({ sql, type }: Formula): boolean {
   const only = /^CAST\(\(\s*(\w+)\s*\([^()]*\)\s*\) AS /.exec(sql)?.[1].toLowerCase() ?? '';
@@ -71,9 +75,10 @@ export class Program implements Table {
     this.operations.push({ ...this.origin, ...action, reads: ids, writes: writes.map((field) => field.id) });
   }
 
-  /** The field that says which rows a fit learns from, if it does not learn from all. */
-  get selector(): string | undefined {
-    return this.options.saved ? undefined : this.lastSplit?.selector;
+  /** What every fit of the current step has in common. */
+  fitBase({ refits }: Fitting<unknown>): Origin & Pick<Fit, 'saved' | 'selector' | 'refits'> {
+    const saved = this.options.saved === 'all' || (this.options.saved === 'lasting' && !refits);
+    return { ...this.origin, refits, ...(saved ? { saved } : { selector: this.lastSplit?.selector }) };
   }
 
   field(name: string): Field {
@@ -116,24 +121,35 @@ export class Program implements Table {
     return this.#keyed({ kind: 'window', keys, formulas }, formulas, keys);
   }
 
+  run(part: string, options: unknown, inputs: readonly Field[]): Field[] {
+    return addKernel(kernelStepOf({ ...this.origin, part }, this.options.steps), options, inputs, this, part);
+  }
+
+  fit({ params, inputs, reads = inputs, writes }: FitRequest): Field[] {
+    const fit = this.#newFit({ params, inputs });
+    const fields = writes.map(({ type, carries = [] }) => this.newField(type, idsOf(carries)));
+    const { selector } = this.fits[fit];
+    this.add({ kind: 'apply', fit, learns: this.#learnt(fit, inputs) }, [...idsOf(reads), selector], fields);
+    return fields;
+  }
+
   learn(by: readonly Field[], measures: readonly Measure[], fallback: boolean): Field[] {
     if (measures.length === 0) return [];
-    const { selector } = this;
-    const fit = this.fits.push({ ...this.origin, kind: 'table', keys: [...by], measures: [...measures], selector }) - 1;
-    const keys = by.map((key) => key.id);
-    const learntFrom = this.options.saved ? [] : [...measures.map(({ field }) => field.id), selector];
+    const [keys, measured] = [idsOf(by), measures.map(({ field }) => field)];
+    const fit = this.#newFit({ params: { keys: by, measures }, inputs: [...by, ...measured] });
+    const learns = this.#learnt(fit, measured);
     const write = (action: Action, reads: (string | undefined)[]) => {
       const fields = measures.map((measure) => this.newField(measureType(measure)));
       this.add(action, reads, fields);
       return fields;
     };
 
-    const overall = fallback || keys.length === 0 ? write({ kind: 'overall', fit }, learntFrom) : [];
+    const overall = fallback || keys.length === 0 ? write({ kind: 'apply', fit, learns }, []) : [];
     if (keys.length === 0) return overall;
     const ordered = this.#reordered && measures.some(({ statistic }) => statistic === 'mean');
-    const groups = this.options.saved
+    const groups = this.fits[fit].saved
       ? write({ kind: 'lookup', fit }, keys)
-      : write({ kind: 'statistics', fit, keys, ordered }, [...keys, ...learntFrom, ordered ? POSITION.id : undefined]);
+      : write({ kind: 'statistics', fit, keys, ordered }, [...keys, ...learns, ordered ? POSITION.id : undefined]);
     if (!fallback) return groups;
     return groups.map(({ id, type }, index) =>
       this.compute(this.formula(`coalesce(${id}, ${overall[index].id})`, type)),
@@ -173,6 +189,17 @@ export class Program implements Table {
 
   warn(message: string): void {
     this.warnings.push(`In ${this.origin.label}: ${message}`);
+  }
+
+  #newFit(call: FitCall<unknown>): number {
+    const fitter = fitterOf(this.origin, this.options.steps);
+    return this.fits.push({ ...this.fitBase(fitter), kind: 'table', ...call, adopts: fitter.adopt && true }) - 1;
+  }
+
+  /** The fields that learning a fit takes. */
+  #learnt(fit: number, inputs: readonly Field[]): string[] {
+    const { saved, selector } = this.fits[fit];
+    return saved ? [] : [...new Set([...idsOf(inputs), ...(selector ? [selector] : [])])];
   }
 
   /** Whether rows may have left input order. */

@@ -1,6 +1,7 @@
 import type { ZodType } from 'zod';
 import type { Workspace } from '../duckdb/workspace';
 import type { ValueKind, Values } from '../text/batch/batch';
+import type { Fitting, MergeContext } from './fitter';
 
 /** A column that a kernel reads or writes. */
 export interface Port {
@@ -64,12 +65,12 @@ export interface Learner {
 
 /** A step that learns `State` from all partitions, then maps each row. `State` is plain JSON, kept in `model.json`. */
 export interface FittedStep<Options = unknown, Input = Options, State = unknown>
-  extends KernelStepBase<Options, Input> {
+  extends KernelStepBase<Options, Input>,
+    Fitting<State> {
   kind: 'fitted';
-  state: ZodType<State>;
   start(options: Options, workspace: Workspace): Learner;
   /** Merges the files that learners saved. The result must not depend on how rows were partitioned. */
-  finish(options: Options, files: string[], workspace: Workspace & { warn(message: string): void }): Promise<State>;
+  finish(options: Options, files: string[], context: MergeContext): Promise<State>;
   open(options: Options, context: KernelContext, state: State): Kernel | Promise<Kernel>;
 }
 

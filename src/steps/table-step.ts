@@ -1,11 +1,8 @@
-import type { Column } from '../columns';
-import type { StepBase } from './kernel-step';
+import type { Field } from './field';
+import type { FitCall, Fitter } from './fitter';
+import type { RowStep, StepBase } from './kernel-step';
 
-/** One version of a column. A step that writes a column in place makes a new field of the same name. */
-export interface Field extends Column {
-  /** Its name in SQL: unique in the plan, and safe without quotes. */
-  id: string;
-}
+export type { Field };
 
 /** A type-checked SQL expression. */
 export interface Formula {
@@ -26,6 +23,13 @@ export interface Measure {
   statistic: Statistic;
 }
 
+export interface FitRequest extends FitCall<unknown> {
+  /** The fields that the state is applied to; default `inputs`. */
+  reads?: Field[];
+  /** The type of each field that it writes, and the fields whose text that can hold. */
+  writes: { type: string; carries?: Field[] }[];
+}
+
 /** The table as a step finds it, and the ways to change it. Each method refuses what does not fit the columns. */
 export interface Table {
   readonly fields: readonly Field[];
@@ -40,13 +44,17 @@ export interface Table {
   /** Atlas's own SQL, in which fields appear by id. */
   formula(sql: string, type: string, carries?: readonly Field[]): Formula;
 
-  /** These four give nameless fields; `name` makes one a column. */
+  /** These give nameless fields; `name` makes one a column. */
   compute(formula: Formula): Field;
   aggregate(keys: readonly Field[], formulas: readonly Formula[]): Field[];
   window(keys: readonly Field[], formulas: readonly Formula[]): Field[];
+  /** Runs one of the step's `kernels`. `inputs` must have the types of its `reads`, whose names do not count. */
+  run(kernel: string, options: unknown, inputs: readonly Field[]): Field[];
+  /** Learns the step's `fit` from the training rows, and applies it to all rows. */
+  fit(request: FitRequest): Field[];
   /**
    * Fitted statistics of each row's group, or of the whole table where there are no keys.
-   * With `fallback`, a group that has no value gets the whole table's.
+   * With `fallback`, a group that has no value gets the whole table's. The step's `fit` is a `statisticsFit`.
    */
   learn(keys: readonly Field[], measures: readonly Measure[], fallback: boolean): Field[];
 
@@ -67,10 +75,12 @@ export interface WindowClauses {
 
 /**
  * A step that DuckDB runs. It is a row step if it only computes and filters, a keyed step if it uses `aggregate` or
- * `window`, and a fitted step if it uses `learn`.
+ * `window`, and a fitted step if it has a `fit`.
  */
 export interface TableStep<Options = unknown, Input = Options> extends StepBase<Options, Input> {
   kind: 'table';
+  fit?: Fitter;
+  kernels?: Record<string, RowStep>;
   plan(options: Options, table: Table): void | Promise<void>;
 }
 

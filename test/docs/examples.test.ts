@@ -41,16 +41,12 @@ test('book-reviews splits by rating, and its sentiment follows the rating', asyn
   expect([Math.sign(total(1)), Math.sign(total(5))]).toEqual([-1, 1]);
 });
 
-test('custom-step runs its plugin', async () => {
-  const { out } = await runExample(
-    'custom-step',
-    '--engine',
-    'inline',
-    '--plugin',
-    example('custom-step', 'shouting.ts'),
-  );
-  const { review_text, shouting } = (await outputRows(out)).find((row) => row.review_text === 'Meh.');
+test('custom-step runs the steps of its plugin', async () => {
+  const { out } = await runExample('custom-step', '--engine', 'inline', '--plugin', example('custom-step', 'steps.ts'));
+  const rows = await outputRows(out);
+  const { review_text, shouting } = rows.find((row) => row.review_text === 'Meh.');
   expect([review_text, shouting]).toEqual(['Meh.', 1 / 3]);
+  expect(rows.reduce((sum, row) => sum + row.relative_length, 0)).toBeCloseTo(rows.length);
 });
 
 test('turnover is the same in YAML and in TypeScript', async () => {

@@ -1,16 +1,19 @@
-import { parquetFiles } from '../../duckdb/sql';
+import { join } from 'node:path';
+import { noRows, parquetFiles } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
-import type { TableState } from '../../plan/model';
 import type { Plan, TableFit } from '../../plan/plan';
+import { fitterOf, kernelStepOf } from '../../plan/step-of';
+import type { Fitter, MergeContext } from '../../steps/fitter';
 import type { FittedStep } from '../../steps/kernel-step';
+import { emptyStatistics } from '../../steps/statistics/statistics-fit';
+import type { Statistics } from '../../steps/statistics/statistics-sql';
 import type { StepSet } from '../../steps/step';
 import { joinPath } from '../../storage/paths';
 import { blamed } from '../task/fuse-kernels';
-import { stepOf } from '../task/open-stage';
+import { learnPartial, partialsOf } from '../task/learn-partial';
 import { localCopies } from '../work/local-copies';
 import type { FinishedTask } from '../work/run-store';
 import { TASK_FILES } from '../work/task-result';
-import { overallStatistic } from './overall-statistics';
 
 /** Local copies of one file of each task that wrote it. */
 export function filesNamed(name: string, tasks: readonly FinishedTask[], scratch: string): Promise<string[]> {
@@ -18,24 +21,12 @@ export function filesNamed(name: string, tasks: readonly FinishedTask[], scratch
   return localCopies(paths, scratch);
 }
 
-function emptyState({ keys, measures }: TableFit): TableState {
-  return {
-    keys: keys.map(({ name, type }) => ({ name, type })),
-    measures: measures.map(({ field, statistic }) => ({ column: field.name, statistic })),
-    overall: null,
-    groups: [],
-  };
-}
-
-async function overallState(fit: TableFit, files: string[], { db }: Workspace, warn: (message: string) => void) {
-  const overall: (string | null)[] = [];
-  for (const measure of fit.measures) {
-    overall.push(files.length ? await overallStatistic(measure, fit.selector, parquetFiles(files), db) : null);
-    if (overall.at(-1) === null && files.length > 0 && measure.statistic !== 'stddev') {
-      warn(`the column "${measure.field.name}" has no value to learn from, and stays as it is.`);
-    }
-  }
-  return { ...emptyState(fit), overall };
+/** With no rows at all there is nothing to warn of, and the fit merges the aggregate of an empty table. */
+async function mergeTable(fit: TableFit, fitter: Fitter, files: string[], nothing: string, context: MergeContext) {
+  if (files.length > 0) return fitter.merge(fit, partialsOf(fit, fitter, files), context);
+  const file = join(context.scratch, 'nothing');
+  await learnPartial(fit, fitter, nothing, file, context.db);
+  return fitter.merge(fit, partialsOf(fit, fitter, [file]), { ...context, warn() {} });
 }
 
 /** Merges what a stage's tasks learnt for later stages. Returns `states` with that added, and any warnings. */
@@ -53,10 +44,11 @@ export async function learnStates(
     const fit = plan.fits[operation.fit];
     const warn = (message: string) => void warnings.add(`In ${fit.label}: ${message}`);
     const files = await filesNamed(TASK_FILES.learnt(operation.fit), tasks, workspace.scratch);
+    const context = { ...workspace, warn };
     const learning =
       fit.kind === 'table'
-        ? overallState(fit, files, workspace, warn)
-        : (stepOf(fit, known.steps) as FittedStep).finish(fit.options, files, { ...workspace, warn });
+        ? mergeTable(fit, fitterOf(fit, known.steps), files, noRows(operation.reads, plan.types), context)
+        : (kernelStepOf(fit, known.steps) as FittedStep).finish(fit.options, files, context);
     states[operation.fit] = await learning.catch((error) => Promise.reject(blamed(error, fit)));
   }
   return { states, warnings: [...warnings] };
@@ -77,7 +69,8 @@ export async function withGroupStates(
       const [{ json }] = await db.rows<{ json: string | null }>(
         `SELECT to_json(list(cells ORDER BY cells))::VARCHAR AS json FROM ${parquetFiles(files)}`,
       );
-      const state = states[operation.fit] ?? emptyState(plan.fits[operation.fit] as TableFit);
+      const state =
+        states[operation.fit] ?? emptyStatistics((plan.fits[operation.fit] as TableFit).params as Statistics);
       states[operation.fit] = { ...state, groups: JSON.parse(json ?? '[]') };
     }
   }

@@ -1,7 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { QueryError } from '../../duckdb/database';
-import { literal } from '../../duckdb/sql';
+import { literal, STAGED_FORMAT } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
 import type { Plan } from '../../plan/plan';
@@ -11,7 +11,7 @@ import { openStage, type StageResources } from './open-stage';
 import { StageQuery } from './stage-query';
 import { readInput, readStaged } from './task-input';
 import { type FinalRows, writeFinal } from './write-final';
-import { STAGED_FORMAT, writeStaged } from './write-staged';
+import { writeStaged } from './write-staged';
 
 export interface Task extends Omit<StageResources, 'fits'> {
   plan: Plan;

@@ -1,6 +1,7 @@
 import { AtlasError, fromFailure, toFailure } from '../../errors';
 import type { Origin, Slot } from '../../plan/plan';
 import type { Kernel } from '../../steps/kernel-step';
+import type { QueryTools } from '../../steps/query-tools';
 import type { Texts, Values, Vectors } from '../../text/batch/batch';
 import { packVectors, vectorUnpacker } from '../bridge/packed-vectors';
 import { readValues } from '../bridge/read-values';
@@ -122,4 +123,20 @@ export function fuseKernels(
     original ? `, coalesce(result.r${index}, ${original}) AS ${id}` : `, result.r${index} AS ${id}`,
   );
   return `SELECT * EXCLUDE (result)${columns.join('')} FROM (${called})`;
+}
+
+/** `QueryTools.call` for the step at `origin`. */
+export function kernelCall(origin: Origin, functions: ScalarFunctions): QueryTools['call'] {
+  return (args, result, run) => {
+    const inputs = args.map(({ kind }, index) => ({ id: String(index), kind }));
+    const output = { id: 'result', kind: result };
+    const maker = { ...origin, inputs, outputs: [output], edits: false, run: (columns: Values[]) => [run(columns)] };
+    const body = batchFunction([maker], inputs, [{ ...output, maker }]);
+    const name = functions.define(
+      inputs.map(({ kind }) => kind),
+      [result],
+      body,
+    );
+    return `(${name}(${args.map(({ sql }) => sql).join(', ')})).r0`;
+  };
 }

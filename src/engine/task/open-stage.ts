@@ -1,11 +1,10 @@
 import { REORDERING_OPTIMIZER } from '../../duckdb/database';
 import type { Workspace } from '../../duckdb/workspace';
-import { SpecError } from '../../errors';
 import { defineFunctions } from '../../plan/check-expression';
-import type { Fit, Operation, OperationOf, Origin } from '../../plan/plan';
+import type { Fit, Operation, OperationOf } from '../../plan/plan';
+import { kernelStepOf } from '../../plan/step-of';
 import type { FittedStep, Kernel, Learner, RowStep } from '../../steps/kernel-step';
 import type { StepSet } from '../../steps/step';
-import { NO_PII, noPii } from '../../steps/text/no-pii';
 import type { Booleans } from '../../text/batch/batch';
 import { ScalarFunctions } from '../bridge/scalar-functions';
 import type { Findings } from '../work/task-result';
@@ -22,12 +21,6 @@ export interface StageResources {
   fits: readonly Fit[];
   states: readonly unknown[];
   threads: number;
-}
-
-export function stepOf({ step, at }: Origin, steps: StepSet): RowStep | FittedStep {
-  const found = at[0] === 'checks' && step === NO_PII ? (noPii as RowStep) : steps.get(step);
-  if (found && found.kind !== 'table') return found;
-  throw new SpecError('unknown_step', `This worker has no step "${step}". Start every worker with the same --plugin.`);
 }
 
 interface KeptKernel {
@@ -71,7 +64,7 @@ export async function openStage(
 
   async function open(operation: Operation): Promise<OpenKernel | undefined> {
     if (operation.kind === 'kernel') {
-      const step = stepOf(operation, steps);
+      const step = kernelStepOf(operation, steps);
       const kept = opened.get(operation) ?? (await openKernel(step, operation, states[operation.fit ?? -1], threads));
       opened.set(operation, kept);
       kept.counts = Object.create(null);
@@ -81,7 +74,7 @@ export async function openStage(
     }
     const fit = operation.kind === 'learn' ? fits[operation.fit] : undefined;
     if (operation.kind !== 'learn' || fit?.kind !== 'kernel') return undefined;
-    const learner = (stepOf(fit, steps) as FittedStep).start(fit.options, workspace);
+    const learner = (kernelStepOf(fit, steps) as FittedStep).start(fit.options, workspace);
     learners.set(operation.fit, learner);
     return {
       ...operation,
@@ -101,5 +94,5 @@ export async function openStage(
     if (kernel) kernels.set(operation, kernel);
   }
   const functions = new ScalarFunctions(db);
-  return { db, functions, fits, states, learners, findings, kernelOf: (operation) => kernels.get(operation) };
+  return { db, functions, steps, fits, states, learners, findings, kernelOf: (operation) => kernels.get(operation) };
 }

@@ -1,17 +1,20 @@
-import { INTERNAL_PREFIX } from '../../columns';
 import type { Database } from '../../duckdb/database';
-import { fenced, identifier, literal, tableName } from '../../duckdb/sql';
+import { fenced, identifier, listOf, tableName } from '../../duckdb/sql';
 import { inputsOf } from '../../plan/cut-stages';
-import type { TableState } from '../../plan/model';
 import { type Fit, type Operation, type OperationOf, POSITION, type TableFit } from '../../plan/plan';
+import { fitterOf } from '../../plan/step-of';
+import type { StatisticsState } from '../../steps/statistics/statistics-fit';
+import type { Statistics } from '../../steps/statistics/statistics-sql';
+import { groupStatistic, savedGroups } from '../../steps/statistics/statistics-sql';
+import type { StepSet } from '../../steps/step';
 import type { Formula } from '../../steps/table-step';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
-import { fuseKernels, type OpenKernel } from './fuse-kernels';
-import { groupStatistic, restored, savedGroups } from './statistics-sql';
+import { fuseKernels, kernelCall, type OpenKernel } from './fuse-kernels';
 
 export interface QueryContext {
   db: Database;
   functions: ScalarFunctions;
+  steps: StepSet;
   fits: readonly Fit[];
   states: readonly unknown[];
   /** The kernel of an operation that runs in TypeScript. */
@@ -27,9 +30,6 @@ export interface Source {
   /** Whether rows with equal keys are in input order. */
   ordered: boolean;
 }
-
-/** A SELECT list of fields, which may be none. */
-export const listOf = (ids: readonly string[]): string => ids.join(', ') || `1 AS ${INTERNAL_PREFIX}none`;
 
 function aliasesOf(formulas: readonly Formula[]): Formula['aliases'] {
   return [
@@ -79,7 +79,7 @@ export class StageQuery {
 
   async #apply(operation: Operation, needed: string[]): Promise<void> {
     const fit = ('fit' in operation && this.context.fits[operation.fit ?? -1]) as TableFit;
-    const state = ('fit' in operation && this.context.states[operation.fit ?? -1]) as TableState;
+    const state = ('fit' in operation && this.context.states[operation.fit ?? -1]) as StatisticsState;
     switch (operation.kind) {
       case 'compute':
         return this.#extend([operation.formula], operation.writes);
@@ -92,22 +92,26 @@ export class StageQuery {
         this.#source = undefined;
         return;
       }
-      case 'overall': {
-        const cells = fit.measures.map((_, index) => state.overall?.[index] ?? null);
-        const values = cells.map((cell, i) => restored(cell === null ? 'NULL' : literal(cell), fit.measures[i]));
+      case 'apply': {
+        const { db, functions, steps } = this.context;
+        const trainingRow = fit.saved ? 'false' : (fit.selector ?? 'true');
+        const tools = { db, call: kernelCall(operation, functions), trainingRow };
+        const values = await fitterOf(fit, steps).apply(fit, state, tools);
         return this.#extend(values.map(plain), operation.writes);
       }
       case 'aggregate':
         await this.#joinGroups(operation, operation.formulas, needed);
         return;
       case 'statistics': {
-        const formulas = fit.measures.map((measure) => plain(groupStatistic(measure, fit.selector)));
+        const formulas = (fit.params as Statistics).measures.map((measure) =>
+          plain(groupStatistic(measure, fit.selector)),
+        );
         const table = await this.#joinGroups(operation, formulas, needed);
         return this.context.learnt?.(operation.fit, table);
       }
       case 'lookup': {
-        const { query, types } = savedGroups(fit, state, operation.writes);
-        const keys = fit.keys.map(({ id }) => id);
+        const { query, types } = savedGroups(fit.params as Statistics, state, operation.writes);
+        const keys = (fit.params as Statistics).keys.map(({ id }) => id);
         return this.#join(await this.#store(query), keys, operation.writes, types);
       }
       // What is learnt from a table is taken from the stage's files, once they are written.

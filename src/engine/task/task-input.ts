@@ -1,10 +1,10 @@
-import { identifier, parquetFiles } from '../../duckdb/sql';
+import { identifier, listOf, parquetFiles } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { LOCATION_COLUMNS, type PartitionRows } from '../../formats/input';
 import { readPartition } from '../../formats/read/read-partition';
 import { type Plan, POSITION } from '../../plan/plan';
 import { localCopies } from '../work/local-copies';
-import { listOf, type Source } from './stage-query';
+import type { Source } from './stage-query';
 
 export type TaskInput = Source & Omit<PartitionRows, 'query'>;
 

@@ -1,7 +1,7 @@
 import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Database } from '../../duckdb/database';
-import { identifier, literal, tableName } from '../../duckdb/sql';
+import { identifier, literal, STAGED_FORMAT, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { LOCATION_COLUMNS, type Rejection } from '../../formats/input';
 import type { Part } from '../../formats/output';
@@ -10,7 +10,6 @@ import type { CheckPlan, Plan } from '../../plan/plan';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
 import { TASK_FILES, type TaskResult } from '../work/task-result';
 import { Profiler } from './profiler';
-import { STAGED_FORMAT } from './write-staged';
 
 export interface FinalRows extends Required<Pick<TaskResult, 'failures' | 'parts' | 'profile'>> {
   kept: number;

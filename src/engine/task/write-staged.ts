@@ -1,13 +1,12 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { literal, parquetFiles } from '../../duckdb/sql';
-import type { Stage } from '../../plan/plan';
+import { literal, parquetFiles, STAGED_FORMAT } from '../../duckdb/sql';
+import type { Stage, TableFit } from '../../plan/plan';
+import { fitterOf } from '../../plan/step-of';
 import { TASK_FILES } from '../work/task-result';
+import { blamed } from './fuse-kernels';
+import { learnPartial } from './learn-partial';
 import type { OpenStage } from './open-stage';
-
-/** Files that live for one stage are written for speed, not size. */
-export const STAGED_FORMAT =
-  'FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false, STRING_DICTIONARY_PAGE_SIZE_LIMIT 65536';
 
 /** Writes a task's rows for the next stage, and what it learnt from them. Returns how many rows there were. */
 export async function writeStaged(query: string, stage: Stage, open: OpenStage, folder: string): Promise<number> {
@@ -31,10 +30,11 @@ export async function writeStaged(query: string, stage: Stage, open: OpenStage, 
     if (operation.kind !== 'learn') continue;
     const file = join(folder, TASK_FILES.learnt(operation.fit));
     const learner = open.learners.get(operation.fit);
-    if (learner) await learner.save(file);
+    if (learner) await learner.save(file).catch((error) => Promise.reject(blamed(error, operation)));
     else if (rows > 0) {
       const values = `SELECT ${operation.reads.join(', ')} FROM ${parquetFiles(written.map((name) => join(folder, name)))}`;
-      await db.run(`COPY (${values}) TO ${literal(file)} (${STAGED_FORMAT}, DICTIONARY_SIZE_LIMIT 0)`);
+      const fit = open.fits[operation.fit] as TableFit;
+      await learnPartial(fit, fitterOf(fit, open.steps), values, file, db);
     }
   }
   return rows;

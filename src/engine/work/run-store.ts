@@ -7,9 +7,10 @@ import type { Storage } from '../../storage/storage';
 import { readIfPresent, storageFor } from '../../storage/storage-for';
 import type { Receipt, RunPolicy } from '../protocol';
 import { digest } from './digest';
+import { upgradePlan } from './release-1';
 import { TASK_FILES, type TaskResult } from './task-result';
 
-export const WORK_VERSION = 1;
+export const WORK_VERSION = 2;
 
 /** `plan.json`. */
 export interface StoredRun {
@@ -75,6 +76,7 @@ export class RunStore {
       const message = `${folder} was planned by a later release of Atlas. Upgrade every worker on this task queue.`;
       throw new AtlasError('worker_too_old', message, { retryable: true });
     }
+    if (stored.format_version === 1) stored.plan = upgradePlan(stored.plan);
     RunStore.#last = new RunStore(folder, await storageFor(folder), stored);
     return RunStore.#last;
   }

@@ -60,13 +60,18 @@ function columnOf({ name, kind }: Port, cells: unknown[], count: number): Values
   return { ...rows, kind: 'floats', offsets, values: Float32Array.from(lists.flat(), Number) };
 }
 
+/** A batch as objects. */
+export function rowsOf(reads: readonly Port[], inputs: Values[]): object[] {
+  const columns = inputs.map(cellsOf);
+  return Array.from({ length: inputs[0].count }, (_, row) =>
+    Object.fromEntries(reads.map(({ name }, index) => [name, columns[index][row]])),
+  );
+}
+
 /** Runs a user's function of one row as a kernel. */
 export function rowKernel({ reads, writes }: Ports, map: (row: object) => Record<string, unknown>): Kernel {
   return (inputs) => {
-    const [columns, { count }] = [inputs.map(cellsOf), inputs[0]];
-    const results = Array.from({ length: count }, (_, row) =>
-      map(Object.fromEntries(reads.map(({ name }, index) => [name, columns[index][row]]))),
-    );
+    const [results, { count }] = [rowsOf(reads, inputs).map((row) => map(row)), inputs[0]];
     const cells = (name: string) => results.map((result) => result[name]);
     return writes.map((port) => columnOf(port, cells(port.name), count));
   };

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isFloat, isNested, isNumber, typeName } from '../../duckdb/types';
 import { SchemaError } from '../../errors';
 import { columnList, groupKeys } from '../options';
+import { statisticsFit } from '../statistics/statistics-fit';
 import { type Measure, tableStep } from '../table-step';
 
 export const impute = tableStep({
@@ -9,6 +10,10 @@ export const impute = tableStep({
   options: z.strictObject({
     columns: columnList.optional().describe('The columns to fill; default all but the keys, lists and structs'),
     by: groupKeys,
+  }),
+  fit: statisticsFit({
+    refits: true,
+    unknown: ({ field }) => `the column "${field.name}" has no value to learn from, and stays as it is.`,
   }),
   plan(options, table) {
     const keys = table.keys(options.by);

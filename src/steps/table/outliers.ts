@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isInteger, isNumber, typeName } from '../../duckdb/types';
 import { SchemaError } from '../../errors';
 import { columnList, groupKeys } from '../options';
+import { statisticsFit } from '../statistics/statistics-fit';
 import { type Field, type Statistic, tableStep } from '../table-step';
 
 interface Method {
@@ -40,6 +41,13 @@ export const outliers = tableStep({
       .preprocess((action: 'drop' | 'clip' | 'null' | null) => action ?? 'null', z.enum(['drop', 'clip', 'null']))
       .default('drop')
       .describe('Drops the row, moves the value to the bound, or makes it null'),
+  }),
+  fit: statisticsFit({
+    refits: true,
+    unknown: ({ field, statistic }) =>
+      statistic === 'stddev'
+        ? undefined
+        : `the column "${field.name}" has no value to learn from, so it has no outliers.`,
   }),
   plan(options, table) {
     const keys = table.keys(options.by);

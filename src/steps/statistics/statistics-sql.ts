@@ -1,12 +1,20 @@
+import type { Column } from '../../columns';
 import { literal } from '../../duckdb/sql';
 import { isFloat, isInteger, isNumber } from '../../duckdb/types';
-import type { TableState } from '../../plan/model';
-import type { TableFit } from '../../plan/plan';
-import { measureType } from '../../plan/program';
-import type { Measure } from '../../steps/table-step';
+import type { Field, Measure, Statistic } from '../table-step';
+
+/** What `Table.learn` asks of its fit. */
+export interface Statistics {
+  keys: Field[];
+  measures: Measure[];
+}
+
+const KEEPS_TYPE: Statistic[] = ['median', 'mode'];
+
+export const measureType = ({ field, statistic }: Measure) => (KEEPS_TYPE.includes(statistic) ? field.type : 'DOUBLE');
 
 /** Which rows a measure learns from. Bounds leave out infinities, which would make every other value an outlier. */
-export function learntRows({ field, statistic }: Measure, selector: string | undefined): string {
+export function learntRows({ field, statistic }: Measure, selector?: string): string {
   const filling = statistic === 'median' || statistic === 'mode';
   const usable = !isFloat(field.type)
     ? `${field.id} IS NOT NULL`
@@ -49,7 +57,7 @@ export function restored(text: string, measure: Measure): string {
 }
 
 /** A saved model's groups as a query with the fit's keys and the fields `writes`, and how to match rows to them. */
-export function savedGroups(fit: TableFit, state: TableState, writes: readonly string[]) {
+export function savedGroups(fit: Statistics, state: { keys: Column[]; groups: unknown[] }, writes: readonly string[]) {
   const types = fit.keys.map(({ type }, index) => {
     const saved = state.keys[index].type;
     return saved === type ? type : isNumber(saved) && isNumber(type) ? 'DOUBLE' : 'VARCHAR';

@@ -1,6 +1,7 @@
 import type { Database } from '../../duckdb/database';
-import type { Measure } from '../../steps/table-step';
-import { learntRows, midpoint } from '../task/statistics-sql';
+import { ROW_NUMBER } from '../fitter';
+import type { Measure } from '../table-step';
+import { learntRows, midpoint } from './statistics-sql';
 
 const SORTED_WHOLE = 200_000;
 const SAMPLE_ROWS = 100_000;
@@ -55,14 +56,9 @@ async function statisticQuery(
   return `SELECT low::DOUBLE + ${fraction} * (high::DOUBLE - low::DOUBLE) FROM (${around})`;
 }
 
-/** A measure over all rows of the Parquet `table`, exactly and in bounded memory, as text; null if the column has no value. */
-export async function overallStatistic(
-  measure: Measure,
-  selector: string | undefined,
-  table: string,
-  db: Database,
-): Promise<string | null> {
-  const rows = `SELECT ${measure.field.id} AS v, file_row_number + (file_index::BIGINT << 32) AS place FROM ${table} WHERE ${learntRows(measure, selector)}`;
+/** A measure over all rows of `table`, exactly and in bounded memory, as text; null if the column has no value. */
+export async function overallStatistic(measure: Measure, table: string, db: Database): Promise<string | null> {
+  const rows = `SELECT ${measure.field.id} AS v, ${ROW_NUMBER} AS place FROM ${table} WHERE ${learntRows(measure)}`;
   const [{ count }] = await db.rows<{ count: number }>(`SELECT count(*)::DOUBLE AS count FROM (${rows})`);
   if (count === 0) return null;
   const query = await statisticQuery(measure, rows, count, db);

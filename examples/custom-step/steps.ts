@@ -1,0 +1,2 @@
+export { relativeLength } from './relative-length';
+export { shouting } from './shouting';

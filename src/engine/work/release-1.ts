@@ -1,0 +1,29 @@
+import type { Fit, Operation, Plan } from '../../plan/plan';
+import type { Statistics } from '../../steps/statistics/statistics-sql';
+
+/* Everything that reads a work folder of format version 1, so that a run which release 1 began can be finished. */
+
+function upgradeFit(old: Fit, saved: boolean): Fit {
+  const fit = { ...old, ...(saved && { saved }) };
+  if (fit.kind === 'kernel') return fit;
+  const { keys, measures } = old as unknown as Statistics;
+  return {
+    ...fit,
+    params: { keys, measures },
+    inputs: [...keys, ...measures.map(({ field }) => field)],
+    refits: true,
+    adopts: true,
+  };
+}
+
+function upgradeOperation(old: Operation): Operation {
+  return (old.kind as string) === 'overall' ? ({ ...old, kind: 'apply', learns: old.reads } as Operation) : old;
+}
+
+export function upgradePlan(old: Plan): Plan {
+  return {
+    ...old,
+    fits: old.fits.map((fit) => upgradeFit(fit, old.savedStates !== undefined)),
+    stages: old.stages.map((stage) => ({ ...stage, operations: stage.operations.map(upgradeOperation) })),
+  };
+}

@@ -1,0 +1,18 @@
+import type { Database } from '../duckdb/database';
+import type { ValueKind, Values } from '../text/batch/batch';
+
+/** An SQL expression, and the form in which TypeScript gets its values. */
+export interface Argument {
+  sql: string;
+  kind: ValueKind;
+}
+
+/** What a step may use while its part of a task's query is put together. */
+export interface QueryTools {
+  db: Database;
+  /**
+   * An SQL expression of the kind `result`, which `run` computes for a batch of rows at a time. Unlike a join, it keeps
+   * rows in order. It is called once for each place where it stands in the query.
+   */
+  call(inputs: readonly Argument[], result: ValueKind, run: (inputs: Values[]) => Values): string;
+}
