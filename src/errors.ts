@@ -82,11 +82,13 @@ export function toFailure(error: unknown): Failure {
     const { name, code, message, retryable, at } = error as AtlasError;
     return { name, code, message, retryable, ...(at && { at }) };
   }
-  const { name, code, path, stack, message } = Object(error) as Partial<NodeJS.ErrnoException>;
+  const { name, code, path, dest, stack, message } = Object(error) as Partial<NodeJS.ErrnoException & { dest: string }>;
   const failure = { name: 'AtlasError', retryable: true };
   if (typeof code === 'string' && /^E[A-Z]+$/.test(code)) {
     const cause = SYSTEM_ERRORS[code] ?? 'the system refused';
-    return { ...failure, code: 'io_error', message: `Cannot use ${path ?? 'a file'}: ${cause} (${code}).` };
+    // A copy or a link has two paths, and these are faults of the one that is written.
+    const place = (['ENOSPC', 'EDQUOT', 'EROFS'].includes(code) && dest) || path;
+    return { ...failure, code: 'io_error', message: `Cannot use ${place ?? 'a file'}: ${cause} (${code}).` };
   }
   const frames = stack?.slice(message ? stack.indexOf(message) + message.length : 0);
   const place = frames?.match(/([\w.-]+\.[cm]?[jt]s:\d+):\d+/)?.[1];

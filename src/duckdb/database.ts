@@ -1,3 +1,4 @@
+import { tmpdir } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance, type JS } from '@duckdb/node-api';
 import type { Column } from '../columns';
 import { AtlasError } from '../errors';
@@ -17,14 +18,11 @@ export class QueryError extends AtlasError {
 
   constructor(detail: string) {
     const category = /^(?:Failed to [a-z ]+: )?([A-Za-z ]{1,30}) Error:/.exec(detail)?.[1] ?? 'Unknown';
-    const full = category === 'IO' ? /"([^"]*)".*No space left on device/.exec(detail) : null;
     const advice =
       category === 'Out of Memory' ? ' Raise ATLAS_MEMORY, or use smaller partitions or more buckets.' : '';
-    super(
-      full ? 'io_error' : 'query_failed',
-      full ? `Cannot write ${full[1]}: the disk is full.` : `A query failed (${category} Error).${advice}`,
-      { retryable: category === 'IO' || category === 'Out of Memory' },
-    );
+    super('query_failed', `A query failed (${category} Error).${advice}`, {
+      retryable: category === 'IO' || category === 'Out of Memory',
+    });
     this.category = category;
     this.#detail = detail;
   }
@@ -95,8 +93,17 @@ export class Database {
   }
 }
 
+/** It is no `QueryError`, for which callers look for a file or a step to blame. */
+function fullDisk(detail: string): AtlasError | undefined {
+  const written = /^IO Error: .*?"([^"]*)".*(?:No space left on device|Disk quota exceeded)/.exec(detail)?.[1];
+  // DuckDB stops spilling shortly before the disk is full, and calls that a lack of memory.
+  const spilled = /^Out of Memory Error: failed to offload data block/.test(detail) ? tmpdir() : undefined;
+  const path = written ?? spilled;
+  return path ? new AtlasError('io_error', `Cannot write ${path}: the disk is full.`, { retryable: true }) : undefined;
+}
+
 function guarded<T>(query: Promise<T>): Promise<T> {
   return query.catch((error: Error) => {
-    throw new QueryError(error.message);
+    throw fullDisk(error.message) ?? new QueryError(error.message);
   });
 }

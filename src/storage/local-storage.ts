@@ -13,7 +13,7 @@ function named<T>(path: string, work: () => Promise<T>): Promise<T> {
   return work().catch((error: Error) => {
     if (error instanceof AtlasError) throw error;
     if (codeOf(error) === 'ENOENT') throw new AtlasError('not_found', `${path} does not exist.`);
-    const { code, message } = toFailure(Object.assign(error, { path }));
+    const { code, message } = toFailure(Object.assign(error, { path, dest: undefined }));
     throw new AtlasError(code, message, { retryable: !['EACCES', 'EPERM', 'EROFS'].includes(codeOf(error) ?? '') });
   });
 }

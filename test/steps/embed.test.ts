@@ -87,9 +87,14 @@ test('the version to install on first use is the one that package.json pins', ()
 
 describe('first use', () => {
   const sha256 = createHash('sha256').update('weights').digest('hex');
-  const model = (path) => ({ repository: 'lab/tiny', files: [{ path, size: 7, sha256 }] });
+  const model = (path) => ({ repository: 'lab/tiny', revision: 'abc', files: [{ path, size: 7, sha256 }] });
   const environment = { ...process.env };
-  const served = { '/lab/tiny/resolve/main/onnx/good': 'weights', '/lab/tiny/resolve/main/bad': 'garbage' };
+  const served = {
+    '/lab/tiny/resolve/main/onnx/good': 'weights',
+    '/lab/tiny/resolve/main/bad': 'garbage',
+    '/lab/tiny/resolve/abc/moved': 'weights',
+    '/lab/tiny/resolve/main/moved': 'changed',
+  };
   let requests = 0;
   const server = createServer(({ url }, response) => {
     requests++;
@@ -117,6 +122,10 @@ describe('first use', () => {
     writeFileSync(join(folder, 'good'), 'cut');
     await fetchModel(model('onnx/good'));
     expect(readFileSync(join(folder, 'good'), 'utf8')).toBe('weights');
+  });
+
+  test('a file that has changed upstream comes from its pinned revision', async () => {
+    expect(readFileSync(join(await fetchModel(model('moved')), 'moved'), 'utf8')).toBe('weights');
   });
 
   test.each([

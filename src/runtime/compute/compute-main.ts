@@ -1,9 +1,11 @@
 // The entry point of a compute process: it answers its parent's calls on the engine, one at a time.
+import { tmpdir } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import type { Argument, Method } from '../../../workflows/call-policy';
 import { announcements } from '../../announce';
 import type { Activities, EngineOptions } from '../../engine/protocol';
 import { type Failure, toFailure } from '../../errors';
+import { explainFullDisk } from './disk-space';
 
 export interface ComputeCall {
   method: Method;
@@ -18,9 +20,9 @@ export type ComputeNotice = { notice: string };
 
 const reply = (message: ComputeReply | ComputeNotice) => process.send?.(message);
 
-function fail(error: unknown, fatal: boolean): void {
+function fail(error: unknown, fatal: boolean, work?: string): void {
   if (process.env.ATLAS_DEBUG) console.error(error);
-  reply({ failure: toFailure(error), fatal });
+  reply({ failure: explainFullDisk(toFailure(error), tmpdir(), work), fatal });
 }
 
 // A terminal and a service manager signal the whole group, but the parent decides when a task stops.
@@ -45,6 +47,6 @@ process.on('message', async ({ method, argument }: ComputeCall) => {
   try {
     reply({ result: await (await engine)[method](argument as never) });
   } catch (error) {
-    fail(error, false);
+    fail(error, false, 'run' in argument ? argument.run : undefined);
   }
 });

@@ -80,6 +80,8 @@ export async function downloadBinary(
       await rename(executable, target);
       return;
     } catch (error) {
+      // Another source would meet the same disk.
+      if (error instanceof AtlasError) throw error;
       failures.push(`${name}: ${reason(error)}`);
       log('INFO', `No Temporal from ${failures.at(-1)}.`);
     } finally {

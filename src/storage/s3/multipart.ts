@@ -2,11 +2,11 @@ import {
   AbortMultipartUploadCommand,
   CompleteMultipartUploadCommand,
   CreateMultipartUploadCommand,
-  HeadObjectCommand,
   type S3Client,
 } from '@aws-sdk/client-s3';
 import { inParallel } from '../in-parallel';
 import type { ByteRange } from '../storage';
+import { findObject } from './find-object';
 import { type S3Place, s3Request, statusOf, type WriteCondition } from './s3-request';
 
 const MAX_PIECES = 10_000;
@@ -45,7 +45,7 @@ export async function multipart(
         .catch(async (error) => {
           // A try whose answer was lost may have completed the upload.
           const isGone = tries > 1 && statusOf(error) === 404;
-          if (!isGone || (await client.send(new HeadObjectCommand(place))).ContentLength !== size) throw error;
+          if (!isGone || (await findObject(client, place))?.ContentLength !== size) throw error;
         });
     });
   } catch (error) {

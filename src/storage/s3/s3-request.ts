@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { S3Client, type S3ClientConfig } from '@aws-sdk/client-s3';
+import type { S3Client } from '@aws-sdk/client-s3';
 import { AtlasError, SpecError, toFailure } from '../../errors';
+import { dropClient, sharedClient } from './s3-client';
 
 export interface S3Place {
   Bucket: string;
@@ -16,7 +17,9 @@ export interface WriteCondition {
 const DEFAULT_ATTEMPTS = 8;
 const LONGEST_PAUSE_MS = 5000;
 
-const CREDENTIAL_ERRORS = /^(InvalidAccessKeyId|SignatureDoesNotMatch|InvalidToken|ExpiredToken|TokenRefreshRequired)$/;
+const EXPIRY_ERRORS = /^(ExpiredToken|ExpiredTokenException|TokenRefreshRequired)$/;
+/** A key that has been rotated gives these, and on some servers so does one that has expired. */
+const CREDENTIAL_ERRORS = /^(InvalidAccessKeyId|SignatureDoesNotMatch|InvalidToken|InvalidTokenId)$/;
 const PASSING_ERRORS =
   /^(RequestTimeout|RequestTimeTooSkewed|TimeoutError|SlowDown|InternalError|ConditionalRequestConflict)$/;
 const NETWORK_ERRORS =
@@ -31,38 +34,15 @@ export const statusOf = (error: unknown): number | undefined => (error as SdkErr
 export const rangeHeader = (start: number, end?: number): string =>
   `bytes=${start}-${end === undefined ? '' : end - 1}`;
 
+/** Whether the credentials are good, but the policy does not allow the request. */
+export const isDenied = (error: unknown): boolean =>
+  statusOf(error) === 403 &&
+  ![EXPIRY_ERRORS, CREDENTIAL_ERRORS, PASSING_ERRORS].some((names) => names.test((error as SdkError).name));
+
 export function placeOf(path: string): S3Place {
   const [, Bucket, Key] = /^s3:\/\/([^/]+)\/?(.*)$/s.exec(path) ?? [];
   if (!Bucket) throw new SpecError('invalid_path', `${path} names no bucket. Write it as s3://BUCKET/FOLDER.`);
   return { Bucket, Key };
-}
-
-async function connect(): Promise<S3Client> {
-  const { AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3, AWS_REGION, AWS_DEFAULT_REGION } = process.env;
-  // The SDK's notice about its future releases is for Atlas's maintainers, and would come from every process.
-  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  const config: S3ClientConfig = {
-    // Servers other than Amazon's seldom have a host name for each bucket, or know the newer checksums.
-    forcePathStyle: Boolean(AWS_ENDPOINT_URL || AWS_ENDPOINT_URL_S3),
-    requestChecksumCalculation: 'WHEN_REQUIRED',
-    responseChecksumValidation: 'WHEN_REQUIRED',
-    followRegionRedirects: true,
-    maxAttempts: 1,
-    requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
-    logger: { debug() {}, info() {}, warn() {}, error() {} },
-  };
-  const region =
-    AWS_REGION || AWS_DEFAULT_REGION || (await new S3Client(config).config.region().catch(() => 'us-east-1'));
-  return new S3Client({ ...config, region });
-}
-
-let current: { settings: string; client: Promise<S3Client> } | undefined;
-
-/** One client for as long as the `AWS_*` variables stay the same. */
-function sharedClient(): Promise<S3Client> {
-  const settings = JSON.stringify(Object.entries(process.env).filter(([name]) => /^AWS_(?!SDK_JS)/.test(name)));
-  if (current?.settings !== settings) current = { settings, client: connect() };
-  return current.client;
 }
 
 function explain(path: string, error: unknown): AtlasError {
@@ -77,6 +57,10 @@ function explain(path: string, error: unknown): AtlasError {
     return new SpecError('missing_bucket', `Cannot use ${path}: the bucket "${placeOf(path).Bucket}" does not exist.`);
   }
   if (name === 'CredentialsProviderError') return cannot('no_credentials', `no AWS credentials were found. ${mend}`);
+  if (EXPIRY_ERRORS.test(name)) {
+    const why = `the AWS credentials have expired (${kind}), and their source gave no new ones.`;
+    return cannot('credentials_expired', `${why} Renew them. Only a profile or a role can be renewed in a run.`, true);
+  }
   if (CREDENTIAL_ERRORS.test(name)) return cannot('access_denied', `S3 refused the credentials (${kind}). ${mend}`);
   if (PASSING_ERRORS.test(name) || status === 429 || status === 408 || (status >= 500 && status !== 501)) {
     return cannot('s3_unavailable', `S3 keeps failing (${kind}). Try again later.`, true);
@@ -89,9 +73,12 @@ function explain(path: string, error: unknown): AtlasError {
     );
   }
   if (status === 401 || status === 403) {
+    const advice = path.includes('/.atlas-work')
+      ? 'This is the work folder: grant access to it too, or move it with work_dir.'
+      : mend;
     return cannot(
       'access_denied',
-      `access is denied (${kind}). The credentials are wrong, or lack a permission. ${mend}`,
+      `access is denied (${kind}). The credentials are wrong, or lack a permission. ${advice}`,
     );
   }
   if (status === 404) return new AtlasError('not_found', `${path} does not exist.`);
@@ -106,22 +93,31 @@ function explain(path: string, error: unknown): AtlasError {
 export async function backOff(path: string, error: unknown, failures: number): Promise<void> {
   const explained = explain(path, error);
   const attempts = Number(process.env.AWS_MAX_ATTEMPTS) || DEFAULT_ATTEMPTS;
-  if (explained.code !== 's3_unavailable' || failures >= attempts) throw explained;
+  if (!['s3_unavailable', 'credentials_expired'].includes(explained.code) || failures >= attempts) throw explained;
   await sleep(Math.min(LONGEST_PAUSE_MS, 50 * 2 ** failures) * (0.5 + Math.random() / 2));
 }
 
 /**
  * Makes a request about `path`, and turns its failure into a message that names the path. The retries are Atlas's own:
- * the SDK's share a budget that a burst of 503s uses up, and do not cover a body that breaks off.
+ * the SDK's share a budget that a burst of 503s uses up, and do not cover a body that breaks off. Credentials that are
+ * refused are read again: a token in a file has no date of expiry, so the SDK would keep it for ever.
  */
 export async function s3Request<T>(
   path: string,
   request: (client: S3Client, place: S3Place) => Promise<T>,
 ): Promise<T> {
-  for (let failures = 1; ; failures++) {
+  for (let failures = 1, reread = false; ; failures++) {
+    const client = sharedClient();
     try {
-      return await request(await sharedClient(), placeOf(path));
+      return await request(await client, placeOf(path));
     } catch (error) {
+      const { name } = error as SdkError;
+      if (EXPIRY_ERRORS.test(name) || CREDENTIAL_ERRORS.test(name) || name === 'CredentialsProviderError') {
+        dropClient(client);
+        const isFirst = !reread;
+        reread = true;
+        if (isFirst) continue;
+      }
       await backOff(path, error, failures);
     }
   }

@@ -4,17 +4,18 @@ import { Readable } from 'node:stream';
 import {
   DeleteObjectCommand,
   GetObjectCommand,
-  HeadObjectCommand,
   ListObjectsV2Command,
   PutObjectCommand,
   UploadPartCommand,
 } from '@aws-sdk/client-s3';
+import { AtlasError } from '../../errors';
 import { inParallel } from '../in-parallel';
 import { localStorage, writeLocalStream } from '../local-storage';
 import type { ByteRange, FileInfo, Storage } from '../storage';
+import { findObject, isAbsent } from './find-object';
 import { multipart } from './multipart';
 import { copyObject } from './s3-copy';
-import { backOff, placeOf, rangeHeader, s3Request, statusOf } from './s3-request';
+import { backOff, isDenied, placeOf, rangeHeader, s3Request, statusOf } from './s3-request';
 
 const UPLOAD_PIECE_BYTES = 16 * 2 ** 20;
 const CREATOR = 'atlas-creator';
@@ -33,9 +34,7 @@ function fileInfo(path: string, size = 0, modified?: Date, tag = ''): FileInfo {
   return { path, size, modified: modified?.getTime() ?? 0, version: tag.replaceAll('"', '') };
 }
 
-function head(path: string) {
-  return s3Request(path, (client, place) => client.send(new HeadObjectCommand(place)).catch(on([404], undefined)));
-}
+const head = (path: string) => s3Request(path, findObject);
 
 /** Everything under the folder's prefix, the empty `name/` objects that some tools make for folders included. */
 async function listAll(folder: string, Delimiter?: string): Promise<{ files: FileInfo[]; folders: string[] }> {
@@ -58,7 +57,13 @@ async function listAll(folder: string, Delimiter?: string): Promise<{ files: Fil
 function get(path: string, start: number, end: number | undefined, IfMatch?: string) {
   const Range = start > 0 || end !== undefined ? rangeHeader(start, end) : undefined;
   return s3Request(path, (client, place) =>
-    client.send(new GetObjectCommand({ ...place, Range, IfMatch })).catch(on([416], undefined)),
+    client
+      .send(new GetObjectCommand({ ...place, Range, IfMatch }))
+      .catch(on([416], undefined))
+      .catch(async (error) => {
+        const isMissing = isDenied(error) && (await isAbsent(error, client, place));
+        throw isMissing ? new AtlasError('not_found', `${path} does not exist.`) : error;
+      }),
   );
 }
 
@@ -84,7 +89,11 @@ async function download(path: string, range?: ByteRange): Promise<AsyncIterable<
 }
 
 async function deleteObject(path: string): Promise<void> {
-  await s3Request(path, (client, place) => client.send(new DeleteObjectCommand(place)).catch(on([404], undefined)));
+  await s3Request(path, (client, place) =>
+    client.send(new DeleteObjectCommand(place)).catch(async (error) => {
+      if (!(await isAbsent(error, client, place))) throw error;
+    }),
+  );
 }
 
 export const s3Storage: Storage = {
@@ -177,7 +186,7 @@ export const s3Storage: Storage = {
   async removeUnchanged({ path, version, modified }) {
     await s3Request(path, async (client, place) => {
       // Not every server honours If-Match here, and equal content has an equal tag. HEAD tells time in whole seconds.
-      const found = await client.send(new HeadObjectCommand(place)).catch(on([404], undefined));
+      const found = await findObject(client, place);
       const now = found && fileInfo(path, 0, found.LastModified, found.ETag);
       if (now?.version !== version || now.modified > modified + 1000) return;
       await client

@@ -8,11 +8,14 @@ import { cachedFolder } from './cached-folder';
 export interface PublishedModel {
   /** On huggingface.co. */
   repository: string;
+  /** The commit that holds these files, whatever the repository's owner pushes later. */
+  revision: string;
   files: { path: string; size: number; sha256: string }[];
 }
 
 export const MINILM: PublishedModel = {
   repository: 'Xenova/all-MiniLM-L6-v2',
+  revision: '751bff37182d3f1213fa05d7196b954e230abad9',
   files: [
     {
       path: 'tokenizer.json',
@@ -40,7 +43,7 @@ function progressReporter(name: string, total: number): (received: number) => vo
 }
 
 /** The cache's folder with a model's files, which are downloaded and verified if they are not there. */
-export function fetchModel({ repository, files }: PublishedModel): Promise<string> {
+export function fetchModel({ repository, revision, files }: PublishedModel): Promise<string> {
   const name = basename(repository);
   const sizeOf = (folder: string, path: string) =>
     statSync(join(folder, basename(path)), { throwIfNoEntry: false })?.size;
@@ -60,15 +63,15 @@ export function fetchModel({ repository, files }: PublishedModel): Promise<strin
     const report = progressReporter(name, total);
     let before = 0;
     for (const { path, size, sha256 } of files) {
-      const url = `${endpoint}/${repository}/resolve/main/${path}`;
-      const progress = (received: number) => report(before + received);
-      const digest = await download(url, join(draft, basename(path)), { firstByteMs: 15_000, progress }).catch(
-        (error) => {
-          // fetch quotes a bad address, which may hold a password.
-          const cause = error.cause?.code ?? error.message.replace(/\S*:\/\/\S*/g, 'the address');
-          throw failure(path, cause, !/^HTTP 40/.test(cause));
-        },
-      );
+      const options = { firstByteMs: 15_000, progress: (received: number) => report(before + received) };
+      const get = (at: string) =>
+        download(`${endpoint}/${repository}/resolve/${at}/${path}`, join(draft, basename(path)), options);
+      const digest = await get(revision)
+        // A mirror may hold only main. The hash holds for that too.
+        .catch((error) => (/^HTTP/.test(error.message) ? get('main') : Promise.reject(error)))
+        .catch((error) => {
+          throw error instanceof AtlasError ? error : failure(path, error.message, !/HTTP 40/.test(error.message));
+        });
       if (digest !== sha256) throw failure(path, 'its SHA-256 is not the expected one', false);
       before += size;
     }
