@@ -33,6 +33,7 @@ export interface PipelineArgument extends RunRequest {
 export interface PipelineSinks extends Sinks {
   run: {
     progressed(progress: Progress): void;
+    cancelling(): void;
     ended(manifest: Manifest): void;
   };
 }
@@ -68,6 +69,7 @@ export async function featurePipeline(argument: PipelineArgument): Promise<Manif
 
   const { resume, require_marker, ...request } = argument;
   const scope = CancellationScope.current();
+  scope.cancelRequested.catch(() => sinks.run.cancelling());
   let planned: PlannedRun | undefined;
   let failure: Failure | undefined;
   let progress = startingProgress(jobName(request));

@@ -110,6 +110,13 @@ describe.each(['inline', 'temporal'])('on the %s engine', (engine) => {
     await until(() => attempts().every(isGone));
   });
 
+  test.each(['ok', 'corrupt'])('a manifest of 5 MB arrives whole after a task that is %s', async (deed) => {
+    const { request } = job([deed]);
+    const { outputs, warnings, error } = await runner.run({ ...request, spec: { ...request.spec, lists: 5000 } });
+    expect([outputs.length, warnings.length]).toEqual([5000, 5000]);
+    expect(error?.code).toBe(deed === 'ok' ? undefined : 'corrupt_file');
+  });
+
   if (engine === 'temporal') {
     test('two runs of one job take turns', async () => {
       const { request, attempts, ends, go } = job(['wait']);
@@ -128,8 +135,8 @@ describe.each(['inline', 'temporal'])('on the %s engine', (engine) => {
 test('a compute process stuck in a loop ends with its killed parent, and so does its folder', async () => {
   const { request, attempts } = job(['spin']);
   const runtime = (name) => `require(${JSON.stringify(join(__dirname, '../../dist/src/runtime', name))})`;
-  const pool = `new (${runtime('compute-pool')}.ComputePool)({ workers: 1 }, ${JSON.stringify(ENGINE)})`;
-  const script = `new (${runtime('inline-runner')}.InlineRunner)(${pool}).run(${JSON.stringify(request)})`;
+  const pool = `new (${runtime('compute/compute-pool')}.ComputePool)({ workers: 1 }, ${JSON.stringify(ENGINE)})`;
+  const script = `new (${runtime('runners/inline-runner')}.InlineRunner)(${pool}).run(${JSON.stringify(request)})`;
   const parent = spawn(process.execPath, ['-e', script], { stdio: 'inherit' });
   const [attempt] = await until(() => attempts().length && attempts());
   expect(isGone(attempt)).toBe(false);

@@ -1,6 +1,7 @@
-// An engine whose tasks do as a test says. A spec is {folder, tasks: [deed, …], policy}; each attempt leaves a line in
-// FOLDER/attempts. A deed ending in "-once" is done on the first attempt only.
-const { appendFileSync, existsSync, readFileSync, writeFileSync } = require('node:fs');
+// An engine whose tasks do as a test says. A spec is {folder, tasks: [deed, …], policy, lists}; each attempt leaves a
+// line in FOLDER/attempts. `lists` is a number of long outputs and warnings for the manifest.
+// A deed ending in "-once" is done on the first attempt only.
+const { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
@@ -36,12 +37,20 @@ const DEEDS = {
 const planOf = (run) => JSON.parse(readFileSync(join(run, 'plan.json'), 'utf8'));
 
 function end({ run, status = 'succeeded', failure }) {
-  const { identity } = planOf(run);
+  const { identity, lists } = planOf(run);
   appendFileSync(join(run, 'ends'), `${status}\n`);
-  return {
+  const manifest = {
     ...emptyManifest('scripted', status, identity),
     error: failure && { code: failure.code, message: failure.message },
+    work_folder: failure && run,
   };
+  if (!lists) return manifest;
+  const names = Array.from({ length: lists }, (_, index) => `${index}${'x'.repeat(500)}`);
+  manifest.outputs = [run, ...names.slice(1)].map((path) => ({ path, rows: 1 }));
+  manifest.warnings = names;
+  mkdirSync(join(run, '_atlas'));
+  if (!failure) writeFileSync(join(run, '_atlas/manifest.json'), JSON.stringify(manifest));
+  return manifest;
 }
 
 exports.createEngine = () => ({

@@ -4,6 +4,7 @@ import { ApplicationFailure, isGrpcServiceError } from '../../../activities/temp
 import { failedManifest } from '../../../workflows/orchestrate';
 import { AtlasError, type Failure, toFailure } from '../../errors';
 import { emptyManifest, type Manifest } from '../../manifest';
+import { wholeManifest } from '../short-manifest';
 
 export interface Outcome {
   manifest: Manifest;
@@ -36,8 +37,7 @@ async function ofFailure(handle: WorkflowHandle, { cause }: WorkflowFailedError)
   return { manifest: failedManifest(name, identity, failure), failure };
 }
 
-/** Waits for a run to end, through continuations and restarts of the server. */
-export async function outcomeOf(handle: WorkflowHandle): Promise<Outcome> {
+async function recordedOutcome(handle: WorkflowHandle): Promise<Outcome> {
   for (;;) {
     try {
       return { manifest: await handle.result() };
@@ -47,4 +47,10 @@ export async function outcomeOf(handle: WorkflowHandle): Promise<Outcome> {
       await sleep(500);
     }
   }
+}
+
+/** Waits for a run to end, through continuations and restarts of the server. */
+export async function outcomeOf(handle: WorkflowHandle): Promise<Outcome> {
+  const outcome = await recordedOutcome(handle);
+  return { ...outcome, manifest: await wholeManifest(outcome.manifest) };
 }

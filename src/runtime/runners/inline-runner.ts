@@ -14,6 +14,7 @@ import type { PlannedRun, RunRequest } from '../../engine/protocol';
 import { toFailure } from '../../errors';
 import type { Manifest } from '../../manifest';
 import type { ComputePool } from '../compute/compute-pool';
+import { discardPlan } from '../compute/discard-plan';
 import type { Log } from '../log';
 import { localIdentity, type Runner, type RunOptions } from './runner';
 
@@ -25,7 +26,11 @@ export class InlineRunner implements Runner {
   ) {}
 
   async run(request: RunRequest, { signal, onProgress, onFailure }: RunOptions = {}): Promise<Manifest> {
-    const cancel = AbortSignal.any(signal ? [signal] : []);
+    // Not AbortSignal.any: on Node 20 a time-out signal that only it refers to is collected, and never fires.
+    const stop = new AbortController();
+    const [cancel, abort] = [stop.signal, () => stop.abort()];
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
     setMaxListeners(0, cancel);
     let planned: PlannedRun | undefined;
     const activities = activitiesFrom((method, argument) => {
@@ -40,7 +45,7 @@ export class InlineRunner implements Runner {
       onFailure,
       isCancelled: () => cancel.aborted,
       newRunId: randomUUID,
-    });
+    }).finally(() => signal?.removeEventListener('abort', abort));
   }
 
   async close(): Promise<void> {
@@ -52,7 +57,10 @@ export class InlineRunner implements Runner {
       try {
         return await this.pool.run(method, argument, { signal: cancel, timeoutSeconds: policy.timeoutSeconds });
       } catch (error) {
-        if (cancel?.aborted) break;
+        if (cancel?.aborted) {
+          if (method === 'plan') await discardPlan(argument);
+          break;
+        }
         const { retryable, message } = toFailure(error);
         if (!retryable || attempt >= policy.attempts) throw error;
         this.log('WARNING', `Attempt ${attempt} failed. ${message}`);

@@ -1,10 +1,20 @@
+import { jobName } from '../../../workflows/job-names';
 import type { RunRequest } from '../../engine/protocol';
-import type { Manifest } from '../../manifest';
+import { emptyManifest, type Manifest } from '../../manifest';
 import type { Connected } from '../client/connect';
 import type { ComputePool } from '../compute/compute-pool';
 import type { Server } from '../server/find-server';
-import type { Runner, RunOptions } from './runner';
+import { localIdentity, type Runner, type RunOptions } from './runner';
 import type { SessionOptions, TemporalSession } from './temporal-session';
+
+function unlessAborted<Value>(promise: Promise<Value>, signal: AbortSignal | undefined): Promise<Value | undefined> {
+  return new Promise((resolve, reject) => {
+    const leave = () => resolve(undefined);
+    if (signal?.aborted) leave();
+    signal?.addEventListener('abort', leave);
+    promise.then(resolve, reject).finally(() => signal?.removeEventListener('abort', leave));
+  });
+}
 
 /** Runs on Temporal. The SDK is loaded at the first run, by when the server and the compute processes are starting. */
 export class TemporalRunner implements Runner {
@@ -24,15 +34,22 @@ export class TemporalRunner implements Runner {
       this.#session = undefined;
       throw error;
     });
-    return (await this.#session).run(request, options);
+    const session = await unlessAborted(this.#session, options?.signal);
+    return session?.run(request, options) ?? emptyManifest(jobName(request), 'cancelled', localIdentity('temporal'));
   }
 
   async close(): Promise<void> {
     if (typeof this.workers !== 'string') this.workers.close();
+    const closed = this.#closeSession();
+    // A server that is still being downloaded or reached is not waited for.
+    if (this.#connected) await closed;
+    this.server.release();
+  }
+
+  async #closeSession(): Promise<void> {
     const session = await this.#session?.catch(() => undefined);
     await session?.close();
     await this.#connected?.connection.close().catch(() => {});
-    this.server.release();
   }
 
   async #open(): Promise<TemporalSession> {

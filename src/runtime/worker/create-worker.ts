@@ -1,5 +1,6 @@
 import type { InjectedSinks, Worker } from '@temporalio/worker';
 import { type Compute, createActivities } from '../../../activities/create-activities';
+import { Heartbeats } from '../../../activities/heartbeats';
 import { isPrivateQueue } from '../../../activities/private-queue';
 import * as sdk from '../../../activities/temporal-sdk';
 import { describeCall } from '../../../workflows/call-policy';
@@ -11,8 +12,10 @@ import type { Manifest } from '../../manifest';
 import { packageFile } from '../../package-root';
 import type { Connected } from '../client/connect';
 import type { ComputePool } from '../compute/compute-pool';
+import { discardPlan } from '../compute/discard-plan';
 import type { Log } from '../log';
 import { launchActivities } from '../scheduling/launch-activities';
+import { forHistory } from '../short-manifest';
 import { TaskSlots } from './task-slots';
 import { workerMetrics } from './worker-metrics';
 
@@ -31,6 +34,7 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
   const { taskQueue, log, graceSeconds = 0 } = options;
   const metrics = workerMetrics();
   const slots = new TaskSlots(pool.size);
+  const heartbeats = new Heartbeats();
 
   const compute: Compute = async (method, argument, limits) => {
     const { attempt, workflowExecution } = sdk.Context.current().info;
@@ -43,12 +47,13 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
       });
       if (method === 'runTask') slots.noteTask(elapsed());
       metrics.attempt(method, 'succeeded', elapsed(), method === 'runTask' ? (result as Receipt).rows : 0);
-      return result;
+      return await forHistory(result);
     } catch (error) {
       const { message, retryable } = toFailure(error);
       metrics.attempt(method, limits.signal?.aborted ? 'stopped' : 'failed', elapsed());
       if (limits.signal?.aborted) log('INFO', `${describeCall(method, argument)} was stopped.`, fields);
       else log(retryable ? 'WARNING' : 'INFO', `Attempt ${attempt} failed. ${message}`, fields);
+      if (method === 'plan' && sdk.Context.current().cancellationDetails?.cancelRequested) await discardPlan(argument);
       throw error;
     }
   };
@@ -56,6 +61,7 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
   const sinks: InjectedSinks<PipelineSinks> = {
     run: {
       progressed: { fn: ({ workflowId }, progress) => options.onProgress?.(workflowId, progress) },
+      cancelling: { fn: ({ workflowId }) => heartbeats.hurry(workflowId) },
       ended: {
         fn(_, manifest) {
           metrics.run(manifest);
@@ -71,7 +77,7 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
     namespace: connected.client.options.namespace,
     taskQueue,
     workflowBundle: { codePath: packageFile('dist/workflow-bundle.js') },
-    activities: { ...createActivities(compute), ...launchActivities(log) },
+    activities: { ...createActivities(compute, heartbeats), ...launchActivities(log) },
     sinks,
     tuner: {
       // Nobody else polls a private queue, so a task can always wait behind each process.
@@ -84,8 +90,8 @@ export function createWorker(connected: Connected, pool: ComputePool, options: W
     maxConcurrentWorkflowTaskPolls: 4,
     maxCachedWorkflows: 100,
     stickyQueueScheduleToStartTimeout: '3s',
-    // A cancellation reaches a task only in answer to a heartbeat.
-    maxHeartbeatThrottleInterval: '2s',
+    // `heartbeats` sets the pace, which the SDK must not slow down.
+    maxHeartbeatThrottleInterval: '500ms',
     shutdownGraceTime: graceSeconds * 1000,
     shutdownForceTime: (graceSeconds + 5) * 1000,
     // Its only effects are to run workflows on this thread, with no limit on an activation's time.
