@@ -30,7 +30,10 @@ export interface Manifest {
   partitions: number;
   partitions_reused: number;
   rows: RowCounts;
-  outputs: { path: string; rows: number }[];
+  /** The input's files: those that the run read, and those that its outputs held already. */
+  files?: { read: number; skipped: number };
+  /** `rows_removed` counts the earlier rows that the commit replaced or removed, if there were any. */
+  outputs: { path: string; rows: number; rows_removed?: number }[];
   findings: Record<string, number>;
   checks: CheckResult[];
   stages: { name: string; tasks: number; seconds: number }[];

@@ -1,10 +1,20 @@
-import type { Activities, PlannedRun, RunPolicy, TaskRef } from '../src/engine/protocol';
+import type { Activities, ChoreRef, PlannedRun, RunPolicy, TaskRef } from '../src/engine/protocol';
 import { AtlasError } from '../src/errors';
 
 export type Method = keyof Activities;
 export type Argument = Parameters<Activities[Method]>[0];
 
-export const METHODS: Method[] = ['plan', 'runTask', 'record', 'merge', 'commit', 'tidy', 'abandon'];
+export const METHODS: Method[] = [
+  'plan',
+  'runTask',
+  'record',
+  'merge',
+  'prepare',
+  'runChore',
+  'commit',
+  'tidy',
+  'abandon',
+];
 
 /** Makes `Activities` of one function that takes every call. */
 export function activitiesFrom(call: (method: Method, argument: Argument) => Promise<unknown>): Activities {
@@ -23,7 +33,7 @@ const BEFORE_PLANNING = { attempts: 4, backoffSeconds: 1, timeoutSeconds: 6 * 36
 /** How both engines try a call. A spec's limits are for its tasks: they can only loosen those of the other calls. */
 export function callPolicy(method: Method, planned: PlannedRun | undefined): CallPolicy {
   const policy = planned?.policy ?? BEFORE_PLANNING;
-  if (method === 'runTask') return { ...policy, cancellable: true };
+  if (method === 'runTask' || method === 'runChore') return { ...policy, cancellable: true };
   return {
     ...policy,
     attempts: Math.max(policy.attempts, BEFORE_PLANNING.attempts),
@@ -34,12 +44,14 @@ export function callPolicy(method: Method, planned: PlannedRun | undefined): Cal
 
 /** A call in a few words, for logs, errors and the web UI. */
 export function describeCall(method: Method, argument: Argument): string {
-  const { stage, task } = argument as TaskRef;
+  const { stage, task, round, chore } = argument as TaskRef & ChoreRef;
   return {
     plan: 'Planning',
     runTask: `Partition ${task + 1} of stage ${stage + 1}`,
     record: `Recording stage ${stage + 1}`,
     merge: `Merging stage ${stage + 1}`,
+    prepare: 'Sharing out the work before the commit',
+    runChore: `Share ${chore + 1} of round ${round + 1} before the commit`,
     commit: 'Checking and committing',
     tidy: 'Removing the work folder',
     abandon: 'Closing the run',

@@ -42,9 +42,12 @@ export function markerOf(request: RunRequest): { name: string; seconds: number }
   return { name, seconds: Number(timeouts?.input) || 6 * 3600 };
 }
 
+export const isAppend = (request: RunRequest): boolean =>
+  outputsOf(request).some((output) => output?.mode === 'append');
+
 /** The request of a run that starts over, as after a Reset. Its rows may have been appended already, and must not be again. */
 export function repeatOf(request: RunRequest): RunRequest {
-  return outputsOf(request).some((output) => output?.mode === 'append') ? { ...request, once: true } : request;
+  return isAppend(request) ? { ...request, once: true } : request;
 }
 
 /** FNV-1a, as workflow code has no `crypto`. A collision only makes two jobs take turns. */

@@ -2,7 +2,9 @@ import type { Activities, PlannedRun, Receipt, RunRequest } from '../src/engine/
 import { AtlasError, type Failure, fromFailure, toFailure } from '../src/errors';
 import { emptyManifest, type Manifest, type RunIdentity } from '../src/manifest';
 import { jobName, repeatOf } from './job-names';
+import { joinManifests, type Passes } from './passes';
 import { counted, type Progress, startingProgress } from './progress';
+import { runChores } from './run-chores';
 
 /** All that a run must remember between two tasks, once its receipts are recorded. Plain data. */
 export interface Position {
@@ -17,6 +19,7 @@ export interface Position {
   rows: number;
   /** The failure of the stage's first task to have one, in task order. */
   firstFailure?: { task: number; failure: Failure };
+  passes?: Passes;
 }
 
 /** What an engine adds to the orchestrator. */
@@ -37,7 +40,10 @@ const RECEIPTS_HELD = 500;
 /** Past these, failures are taken to have one cause, and the remaining tasks are not tried. */
 const FAILURES_IN_A_ROW = 16;
 const FAILURES_IN_ALL = 100;
-const RESTARTS = 2;
+/** How often a run is planned again, for each failure that calls for it. Every `output_changed` is another run's success. */
+const RESTARTS = { work_lost: 2, output_changed: 20 };
+
+const COMMIT_BEGUN = 'A commit had begun, and may have taken effect. Running the job again finishes it, once.';
 
 export const cancellation = (): AtlasError => new AtlasError('cancelled', 'The run was cancelled.');
 
@@ -59,22 +65,30 @@ export async function orchestrate(
   hooks: Hooks = {},
 ): Promise<Manifest> {
   let from = hooks.from;
-  for (let restarts = 0; ; restarts++) {
+  let passes = from?.passes;
+  const left: Record<string, number> = { ...RESTARTS };
+  for (;;) {
     const run = new Run(activities, hooks, jobName(request));
-    let outcome: Manifest | Position;
     try {
-      outcome = await (from ? run.resume(from) : run.start(request, identity));
+      const outcome = await (from ? run.resume(from) : run.start(request, identity, passes));
+      if (!('status' in outcome)) return handOver(hooks, outcome);
+      const manifest = joinManifests(passes?.manifest, outcome);
+      if (!run.finishes) return manifest;
+      passes = { finished: run.finishes, manifest };
     } catch (error) {
       const failure = toFailure(error);
-      if (failure.code !== 'work_lost' || restarts === RESTARTS) return run.abandon(failure, identity);
-      from = undefined;
-      request = repeatOf(request);
-      identity = { ...identity, run_id: hooks.newRunId?.() ?? `${identity.run_id}-again` };
-      continue;
+      if (!left[failure.code]) return run.abandon(failure, identity);
+      left[failure.code]--;
+      if (failure.code === 'work_lost') request = repeatOf(request);
+      // Its finished tasks stay for the next plan to reuse.
+      else await run.giveWay(failure);
     }
-    return 'status' in outcome ? outcome : (hooks.handOver as Required<Hooks>['handOver']).to(outcome);
+    from = undefined;
+    identity = { ...identity, run_id: hooks.newRunId?.() ?? `${identity.run_id}-again` };
   }
 }
+
+const handOver = (hooks: Hooks, position: Position) => (hooks.handOver as Required<Hooks>['handOver']).to(position);
 
 const stageStart = (stage: number) => ({ stage, next: 0, done: 0, reused: 0, failed: 0, rows: 0 });
 
@@ -89,10 +103,15 @@ class Run {
     private readonly name: string,
   ) {}
 
-  async start(request: RunRequest, identity: RunIdentity): Promise<Manifest | Position> {
+  /** Set once the run is planned, if other outputs wait for a run of their own. */
+  get finishes(): number[] | undefined {
+    return this.#at?.planned.finishes;
+  }
+
+  async start(request: RunRequest, identity: RunIdentity, passes: Passes | undefined): Promise<Manifest | Position> {
     this.#report('planning');
-    const planned = await this.activities.plan({ request, identity });
-    return 'skipped' in planned ? planned.skipped : this.resume({ identity, planned, ...stageStart(0) });
+    const planned = await this.activities.plan({ request, identity, finished: passes?.finished });
+    return 'skipped' in planned ? planned.skipped : this.resume({ identity, planned, passes, ...stageStart(0) });
   }
 
   async resume(from: Position): Promise<Manifest | Position> {
@@ -112,12 +131,29 @@ class Run {
       this.#receipts = [];
       Object.assign(at, stageStart(at.stage + 1));
     }
+    if (at.planned.prepares) {
+      this.#report('merging');
+      const rounds = await this.activities.prepare({ run, stage: at.stage, receipts: this.#receipts });
+      this.#receipts = [];
+      await runChores(this.activities, at.planned, rounds);
+    }
     this.#report('committing');
-    const manifest = await this.activities.commit({ run, stage: at.stage, receipts: this.#receipts });
+    const manifest = await this.activities.commit({ run, stage: at.stage, receipts: this.#receipts }).catch((error) => {
+      const failure = toFailure(error);
+      throw failure.retryable ? fromFailure({ ...failure, message: `${failure.message} ${COMMIT_BEGUN}` }) : error;
+    });
     await this.activities.tidy({ run }).catch(() => {
       manifest.warnings.push(`The work folder ${run} could not be removed. It is safe to delete.`);
     });
     return manifest;
+  }
+
+  async giveWay(failure: Failure): Promise<void> {
+    if (!this.#at) return;
+    const { planned, stage } = this.#at;
+    await this.activities
+      .abandon({ run: planned.run, stage, receipts: this.#receipts, status: 'failed', failure })
+      .catch(() => {});
   }
 
   async abandon(failure: Failure, identity: RunIdentity): Promise<Manifest> {

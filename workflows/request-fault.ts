@@ -8,6 +8,8 @@ const TYPES: Record<keyof RunRequest | 'resume' | 'require_marker', string[]> = 
   model: ['string'],
   date: ['string'],
   once: ['boolean'],
+  full_refresh: ['boolean'],
+  request_id: ['string'],
   resume: ['object'],
   require_marker: ['boolean'],
 };

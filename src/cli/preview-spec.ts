@@ -31,7 +31,16 @@ function trial(spec: Spec, limit: number, path: string): Spec {
       max_share: undefined,
       on_fail: check.on_fail === 'fail' ? 'warn' : check.on_fail,
     })),
-    output: { ...shown, path, format: 'parquet', mode: 'overwrite', partition_by: [] },
+    output: {
+      ...shown,
+      path,
+      format: 'parquet',
+      mode: 'overwrite',
+      partition_by: [],
+      key: undefined,
+      sequence_by: undefined,
+      add_columns: false,
+    },
     outputs: undefined,
     work_dir: undefined,
   };

@@ -16,6 +16,7 @@ export interface SpecFlags {
   set?: string[];
   model?: string;
   date?: string;
+  fullRefresh?: boolean;
   plugin?: string[];
   applicationName?: string;
   groupingColumns?: string[];
@@ -41,7 +42,7 @@ const WITHOUT_EFFECT = [
   ['forceInputRepartition', '-f', '--force-input-repartition', 'Atlas always packs and splits its input'],
 ] as const;
 
-/** Adds the SPEC argument, and the options that change a spec. `date` is false where the command supplies `{date}`. */
+/** Adds the SPEC argument, and the options that change a spec. `date` is false for commands that start a run each day. */
 export function addSpecOptions(command: Command, { date = true } = {}): Command {
   command
     .argument('<spec>', "a YAML or JSON file, or a preset's name: basic, tfidf, reviews")
@@ -54,7 +55,11 @@ export function addSpecOptions(command: Command, { date = true } = {}): Command 
     .option('--set <key=value>', 'set any spec field; the value is YAML; repeatable', collect)
     .option('--model <path>', "apply an earlier run's model.json, and fit nothing")
     .addOption(pluginOption());
-  if (date) command.option('--date <date>', 'fills {date} in paths');
+  if (date) {
+    command
+      .option('--date <date>', 'fills {date} in paths')
+      .option('--full-refresh', 'replace the output by one run over all of the input, with new fits');
+  }
   command
     .optionsGroup('Spark launch flags:')
     .option('-n, --application-name <name>', "the job's name")
@@ -111,7 +116,7 @@ export async function loadJob(source: string, flags: SpecFlags, log: Log): Promi
   };
   const loaded = await loadSpec(source, overrides, { cwd: process.cwd(), plugins: flags.plugin ?? [] });
   const model = flags.model && absolutePath(flags.model, process.cwd());
-  return { ...loaded, request: { spec: loaded.spec, model, date: flags.date } };
+  return { ...loaded, request: { spec: loaded.spec, model, date: flags.date, full_refresh: flags.fullRefresh } };
 }
 
 /** A failure's message, after the line of the spec file that it is about. */

@@ -28,6 +28,7 @@ export function summary(manifest: Manifest, seconds: number, paint: Paint, more:
   const tally = (counts: [string, number][]) => counts.map(([what, n]) => `${grouped(n)} ${what}`).join(' · ');
 
   add('Error', [error?.message], 'red');
+  if (manifest.files?.skipped) add('Files', [tally(Object.entries(manifest.files))]);
   if (status === 'succeeded') add('Rows', [tally(Object.entries(rows))]);
   if (partitions) add('Partitions', [grouped(partitions) + (reused ? `, ${grouped(reused)} reused` : '')]);
   const findings = Object.entries(manifest.findings).filter(([, count]) => count);
@@ -44,7 +45,10 @@ export function summary(manifest: Manifest, seconds: number, paint: Paint, more:
   if (status === 'succeeded') {
     add(
       'Output',
-      manifest.outputs.map(({ path, rows }) => `${shortPath(path)} (${counted(rows, 'row')})`),
+      manifest.outputs.map(
+        ({ path, rows, rows_removed: removed }) =>
+          `${shortPath(path)} (${counted(rows, 'row')}${removed ? `; ${counted(removed, 'earlier row')} removed` : ''})`,
+      ),
     );
   }
   add('Warnings', manifest.warnings, 'yellow');

@@ -1,5 +1,6 @@
 import { AtlasError } from '../errors';
 import { loadSteps } from '../steps/custom/load-steps';
+import { prepareChores, runChore } from './chores/chores';
 import { abandonRun, commitRun, tidyRun } from './end-run';
 import { mergeStage } from './merge-stage';
 import { planRun } from './plan-run';
@@ -32,10 +33,12 @@ export function createEngine(options: EngineOptions): Activities {
   }
 
   return {
-    plan: ({ request, identity }) => planRun(request, identity, options),
+    plan: (call) => planRun(call, options),
     runTask: (call) => inRun(call.run, async (store) => runTask(store, call, await resources())),
     record: (call) => withReceipts(call, async () => {}),
     merge: (call) => withReceipts(call, async (store) => mergeStage(store, call.stage, await resources())),
+    prepare: (call) => withReceipts(call, prepareChores),
+    runChore: ({ run, round, chore }) => inRun(run, (store) => runChore(store, round, chore)),
     commit: (call) => withReceipts(call, (store) => commitRun(store, options.workers)),
     tidy: ({ run }) =>
       RunStore.open(run).then(tidyRun, (error) =>

@@ -2,21 +2,20 @@ import { appendFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
 import { ValidationError } from '../errors';
-import { knownTargets } from '../formats/output-targets';
+import { keepsRows } from '../formats/output';
 import type { CheckResult, Manifest } from '../manifest';
 import { modelOf } from '../plan/model';
-import type { Plan } from '../plan/plan';
 import type { Profile } from '../report/distribution';
 import { renderReport } from '../report/render-report';
 import { joinPath } from '../storage/paths';
 import { readIfPresent, storageFor } from '../storage/storage-for';
 import { type Account, manifestOf, readAccount, spansOf, validationOf } from './account';
+import { describeOutputs, finishedOutputs } from './chores/finished-outputs';
 import { commitOutputs } from './commit/commit-outputs';
-import type { CommitRequest } from './commit/commit-request';
 import { withGroupStates } from './fit/learn-states';
 import { judgeChecks, judgeRejected, sum } from './judge';
 import type { Ending } from './protocol';
-import { type FinishedTask, type RunStore, workLost } from './work/run-store';
+import { type RunStore, workLost } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
 import { markFailed, removeRun, removeSuperseded } from './work/work-folder';
 
@@ -36,21 +35,6 @@ async function joinRejected({ stages }: Account, scratch: string): Promise<strin
   return joined;
 }
 
-function outputsOf({ sinks }: Plan, tasks: readonly FinishedTask[]): CommitRequest['outputs'] {
-  return sinks.map(({ output }, sink) => ({
-    plan: output,
-    parts: tasks.flatMap(({ parts, folder }) =>
-      (parts?.[sink] ?? []).map((part) => ({ ...part, file: joinPath(folder, TASK_FILES.output(sink), part.file) })),
-    ),
-  }));
-}
-
-function rowsByTarget({ plan, parts }: CommitRequest['outputs'][number]): Manifest['outputs'] {
-  const rows = new Map(knownTargets(plan).map((target) => [target, 0]));
-  for (const part of parts) rows.set(part.target, (rows.get(part.target) ?? 0) + part.rows);
-  return [...rows].map(([path, rows]) => ({ path, rows }));
-}
-
 async function publish(store: RunStore, workspace: Workspace): Promise<Manifest> {
   const { plan, stored } = store;
   const last = plan.stages.length - 1;
@@ -66,11 +50,14 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
     throw new ValidationError('check_failed', message);
   }
 
-  const outputs = outputsOf(plan, account.stages[last]);
+  const manifest = manifestOf(store, 'succeeded', account);
+  const states = await withGroupStates(plan, account.stages, before.states, workspace);
+  const model = modelOf(plan, states);
+  const outputs = await finishedOutputs(store, account.stages[last], { model, rows: manifest.rows });
   const escaped = sum(outputs.flatMap(({ parts }) => parts.map((part) => part.escapedFormulas ?? 0)));
   const unreadable = sum(account.stages[0].map(({ rows }) => rows.unreadable));
-  const manifest = manifestOf(store, 'succeeded', account);
-  manifest.outputs = outputs.flatMap(rowsByTarget);
+  manifest.files = stored.intake?.files;
+  manifest.outputs = await describeOutputs(store, outputs, workspace);
   manifest.checks = verdicts.map(resultOf);
   manifest.warnings.push(...before.warnings, ...verdicts.flatMap(({ message }) => message ?? []));
   if (unreadable > 0)
@@ -81,7 +68,6 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
     );
   }
 
-  const states = await withGroupStates(plan, account.stages, before.states, workspace);
   const contents = {
     'manifest.json': pretty(manifest),
     [VALIDATION]: pretty(validationOf(plan, account, verdicts, 'succeeded')),
@@ -91,7 +77,7 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
       profile: account.profile as Profile,
       spans: spansOf(store, account),
     }),
-    'model.json': `${JSON.stringify(modelOf(plan, states))}\n`,
+    'model.json': `${JSON.stringify(model)}\n`,
   };
   const sidecars: Record<string, string> = { [REJECTED]: await joinRejected(account, workspace.scratch) };
   for (const [name, content] of Object.entries(contents)) {
@@ -110,7 +96,7 @@ export const commitRun = (store: RunStore, workers: number): Promise<Manifest> =
 export async function tidyRun({ folder, plan }: RunStore): Promise<void> {
   await removeSuperseded(
     folder,
-    plan.sinks.every(({ output }) => output.mode !== 'append'),
+    plan.sinks.every(({ output }) => !keepsRows(output)),
   );
   await removeRun(folder);
 }
@@ -129,6 +115,6 @@ export async function abandonRun(store: RunStore, { status, failure }: Ending): 
   await withWorkspace(async ({ scratch }) =>
     store.storage.upload(await joinRejected(account, scratch), store.path(REJECTED)),
   );
-  await markFailed(store.folder);
+  await markFailed(store.folder, failure?.code);
   return { ...manifest, error: failure && { code: failure.code, message: failure.message }, work_folder: store.folder };
 }

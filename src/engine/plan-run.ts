@@ -1,36 +1,51 @@
 import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
-import { emptyManifest, type Manifest, type RunIdentity } from '../manifest';
-import { makePlan } from '../plan/make-plan';
+import { keepsRows } from '../formats/output';
+import { emptyManifest, type Manifest } from '../manifest';
 import { readModel } from '../plan/model';
 import type { Plan } from '../plan/plan';
 import { withDate } from '../spec/dates';
-import { essenceOf } from '../spec/essence-of';
 import { loadSpec } from '../spec/load-spec';
 import type { Spec } from '../spec/spec-schema';
+import { outputsOf } from '../spec/spec-schema';
 import { absolutePath } from '../storage/paths';
 import { atlasVersion } from '../version';
+import { hasChores } from './chores/chores';
 import { hasCommitted, recoverOutputs } from './commit/commit-outputs';
 import { checkOutputs } from './commit/preflight/check-outputs';
-import type { EngineOptions, PlannedRun, RunPolicy, RunRequest } from './protocol';
+import { intakeOf, passWarnings } from './daily/intake';
+import { findPasses } from './daily/passes';
+import { planPass } from './daily/plan-pass';
+import { type Job, outlineOf } from './daily/read-outputs';
+import type { Activities, EngineOptions, PlannedRun, RunPolicy, RunRequest } from './protocol';
 import { digest } from './work/digest';
 import { RunStore, WORK_VERSION } from './work/run-store';
-import { removeExpired, removeRun, runFolder } from './work/work-folder';
+import { removeExpired, removeOvertaken, removeRun, runFolder } from './work/work-folder';
 
 async function readRequest(request: RunRequest, plugins: readonly string[]) {
   const { spec, steps } = await loadSpec(request.spec, { input: request.input, output: request.output }, { plugins });
-  const model = request.model === undefined ? undefined : await readModel(absolutePath(request.model, process.cwd()));
-  return { spec: withDate(spec, request.date), steps, model };
+  const given = request.model === undefined ? undefined : await readModel(absolutePath(request.model, process.cwd()));
+  const job: Job = { request, written: spec, spec: withDate(spec, request.date, request.full_refresh), steps };
+  return { job, given };
 }
 
 const outputsIn = (plan: Plan) => plan.sinks.map(({ output }) => output);
 
-/** Plans a request as a run would, and refuses what a run would refuse, but writes and downloads nothing. */
+/**
+ * Plans a request as a run would, and refuses what a run would refuse, but writes and downloads nothing. Of an input
+ * that an output holds in part, it looks at the new files.
+ */
 export async function dryRun(request: RunRequest, { plugins, workers }: EngineOptions): Promise<Plan> {
-  const { spec, steps, model } = await readRequest(request, plugins);
+  const { job, given } = await readRequest(request, plugins);
   return withWorkspace(async (workspace) => {
-    const plan = await makePlan(spec, { steps, model, workers, work: null }, workspace);
+    const passesOf = (once: boolean) =>
+      findPasses({ ...job, request: { ...request, once } }, { given, work: null, finished: [] }, workspace);
+    const fresh = outputsOf(job.spec).every(keepsRows) ? await passesOf(true) : undefined;
+    const isForAll = fresh?.passes[0]?.outputs.length === outputsOf(job.spec).length;
+    const { passes, warnings } = fresh && isForAll ? fresh : await passesOf(false);
+    const plan = await planPass(job, passes[0], { workers, work: null }, workspace);
     await checkOutputs(outputsIn(plan), plan.input.roots, workspace);
+    plan.warnings.unshift(...warnings, ...passWarnings(job, passes[0], plan));
     return plan;
   }, workers);
 }
@@ -56,7 +71,8 @@ async function stageKeysOf(plan: Plan, plugins: readonly string[]): Promise<stri
   });
 }
 
-function summaryOf({ folder, plan, stored }: RunStore): PlannedRun {
+function summaryOf(store: RunStore): PlannedRun {
+  const { folder, plan, stored } = store;
   return {
     run: folder,
     name: plan.name,
@@ -67,32 +83,47 @@ function summaryOf({ folder, plan, stored }: RunStore): PlannedRun {
       shared: format === 'delta' && mode === 'append',
     })),
     policy: stored.policy,
+    prepares: hasChores(store) || undefined,
+    finishes: stored.intake?.finishes,
   };
 }
 
 /** Plans a run into a new work folder, or finds that it has been done. */
 export async function planRun(
-  request: RunRequest,
-  identity: RunIdentity,
+  { request, identity, finished = [] }: Parameters<Activities['plan']>[0],
   { plugins, workers }: EngineOptions,
 ): Promise<PlannedRun | { skipped: Manifest }> {
-  const { spec, steps, model } = await readRequest(request, plugins);
+  const { job, given } = await readRequest(request, plugins);
+  const { spec } = job;
   const work = runFolder(spec, identity);
-  const once = request.once ?? false;
+  const once = Boolean(request.once) && !request.full_refresh;
 
   async function plan(workspace: Workspace): Promise<PlannedRun | { skipped: Manifest }> {
-    const plan = await makePlan(spec, { steps, model, workers, work }, workspace);
-    const fingerprint = digest(essenceOf(spec, steps), plan.input.version, model?.steps);
-    await recoverOutputs(outputsIn(plan));
-    if (once && (await hasCommitted(outputsIn(plan), fingerprint, workspace))) {
-      return { skipped: { ...emptyManifest(spec.name, 'skipped', identity), fingerprint } };
+    await recoverOutputs(
+      outputsOf(spec)
+        .filter(({ path }) => path)
+        .map(outlineOf),
+    );
+    const found = await findPasses(job, { given, work, finished }, workspace);
+    const { fingerprint } = found;
+    for (const pass of found.passes) {
+      const plan = await planPass(job, pass, { workers, work }, workspace);
+      // The list has decided for an output that keeps its rows.
+      if (once && !outputsIn(plan).some(keepsRows) && (await hasCommitted(outputsIn(plan), fingerprint, workspace)))
+        continue;
+      await checkOutputs(outputsIn(plan), plan.input.roots, workspace);
+      plan.warnings = [...new Set([...found.warnings, ...passWarnings(job, pass, plan), ...plan.warnings])];
+      const intake = await intakeOf(job, pass, plan, spec.input.limit);
+      if (pass !== found.passes.at(-1)) intake.finishes = [...finished, ...pass.outputs.map(({ index }) => index)];
+      const [policy, stageKeys] = [policyOf(spec), await stageKeysOf(plan, plugins)];
+      const stored = { format_version: WORK_VERSION, identity, fingerprint, once, policy, stageKeys, plan, intake };
+      const store = await RunStore.create(work, stored);
+      await removeExpired(work).catch(() => {});
+      return summaryOf(store);
     }
-    await checkOutputs(outputsIn(plan), plan.input.roots, workspace);
-    const [policy, stageKeys] = [policyOf(spec), await stageKeysOf(plan, plugins)];
-    const stored = { format_version: WORK_VERSION, identity, fingerprint, once, policy, stageKeys, plan };
-    const store = await RunStore.create(work, stored);
-    await removeExpired(work).catch(() => {});
-    return summaryOf(store);
+    await Promise.allSettled([...found.unreported.map(removeRun), removeOvertaken(work)]);
+    const [files, warnings] = [{ read: 0, skipped: found.listed }, [...new Set(found.warnings)]];
+    return { skipped: { ...emptyManifest(spec.name, 'skipped', identity), fingerprint, files, warnings } };
   }
 
   try {

@@ -11,8 +11,15 @@ export interface RunRequest {
   model?: string;
   /** Fills `{date}` in paths. */
   date?: string;
-  /** Skips the run if this spec has been committed for this version of the input. */
+  /**
+   * Gives an output that is appended or merged to only the files that it lacks. Skips any other if this spec has been
+   * committed for this version of the input.
+   */
   once?: boolean;
+  /** Replaces the outputs by one run over all of the input, with new fits. */
+  full_refresh?: boolean;
+  /** An output remembers it, so that a copy of this request does not append the same files again. */
+  request_id?: string;
 }
 
 export interface RunPolicy {
@@ -37,6 +44,16 @@ export interface PlannedRun {
   /** The outputs' paths, and whether another run may write them meanwhile (true for appends to Delta alone). */
   outputs: { path: string; shared: boolean }[];
   policy: RunPolicy;
+  /** Whether `prepare` must come before `commit`. */
+  prepares?: boolean;
+  /** Where other outputs need other files: those of the spec that will be finished once this run is committed. */
+  finishes?: number[];
+}
+
+export interface ChoreRef {
+  run: string;
+  round: number;
+  chore: number;
 }
 
 /** Says which attempt at a task counts. Only attempts whose receipts are recorded are read or committed. */
@@ -71,13 +88,24 @@ export interface Ending extends StageReceipts {
  * the run then has to start again from `plan`, under a new `run_id`.
  */
 export interface Activities {
-  plan(call: { request: RunRequest; identity: RunIdentity }): Promise<PlannedRun | { skipped: Manifest }>;
+  plan(call: {
+    request: RunRequest;
+    identity: RunIdentity;
+    finished?: number[];
+  }): Promise<PlannedRun | { skipped: Manifest }>;
   runTask(call: TaskRef): Promise<Receipt>;
   /** Stores some of a stage's receipts, so that the caller can forget them. */
   record(call: StageReceipts): Promise<void>;
   /** Takes the stage's remaining receipts, and merges what its tasks learnt. Not called for the last stage. */
   merge(call: StageReceipts): Promise<void>;
-  /** Takes the last stage's remaining receipts, judges the checks, and publishes every output. */
+  /** Takes the last stage's remaining receipts, and says how many chores each round before the commit has. */
+  prepare(call: StageReceipts): Promise<number[]>;
+  /** A share of a merge, or of hashing the input. The chores of one round are independent. */
+  runChore(call: ChoreRef): Promise<void>;
+  /**
+   * Takes the last stage's remaining receipts, judges the checks, and publishes every output. It fails with the code
+   * `output_changed` if another commit has changed what the plan went by; the run then starts again from `plan`.
+   */
   commit(call: StageReceipts): Promise<Manifest>;
   /** Removes the work folder of a committed run. */
   tidy(call: { run: string }): Promise<void>;

@@ -23,6 +23,8 @@ export interface InputPartition {
   /** For people: the file's name, and how many more there are. */
   label: string;
   bytes: number;
+  /** In a run over several days, the one that its files belong to. */
+  date?: string;
 }
 
 /** Plain JSON. */

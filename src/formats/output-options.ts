@@ -12,9 +12,20 @@ export const outputOptions = z.strictObject({
   where: z.string().min(1).optional().describe('Writes only the rows for which this expression is true'),
   partition_by: z.array(z.string()).default([]).describe('Columns that become key=value folders'),
   mode: z
-    .enum(['overwrite', 'append', 'overwrite_partitions', 'error'])
+    .enum(['overwrite', 'append', 'merge', 'overwrite_partitions', 'error'])
     .default('overwrite')
     .describe('What to do about an earlier output'),
+  key: z
+    .array(z.string())
+    .min(1)
+    .optional()
+    .describe('For merge: a row replaces the row that is equal in these columns'),
+  sequence_by: z
+    .array(z.string())
+    .min(1)
+    .optional()
+    .describe('For merge: the row that is greatest in these columns wins'),
+  add_columns: z.boolean().default(false).describe('Lets a run add new columns to a Delta table'),
   compression: z
     .enum(['fast', 'zstd', 'snappy', 'none'])
     .default('fast')

@@ -24,8 +24,10 @@ export interface PipelineRunOptions
   model?: string;
   /** Fills `{date}` in paths. */
   date?: string;
-  /** Skips the run if this spec has run on this version of the input, as `atlas trigger` does. */
+  /** Reads only what is new in the input, and skips the run if nothing is, as `atlas trigger` does. */
   once?: boolean;
+  /** Replaces the outputs by one run over all of the input, with new fits. */
+  fullRefresh?: boolean;
 }
 
 type Steps = typeof builtInSteps;
@@ -50,9 +52,9 @@ export interface Pipeline extends StepMethods {
   run(options?: PipelineRunOptions): Promise<Manifest>;
 }
 
-async function run(document: SpecDocument, { model, date, once, ...options }: PipelineRunOptions = {}) {
+async function run(document: SpecDocument, { model, date, once, fullRefresh, ...options }: PipelineRunOptions = {}) {
   const { spec } = await loadSpec(document, {}, { plugins: options.plugins });
-  const request = { spec, date, once, model: model && absolutePath(model, process.cwd()) };
+  const request = { spec, date, once, full_refresh: fullRefresh, model: model && absolutePath(model, process.cwd()) };
   let failure: Failure | undefined;
   const manifest = await runPipeline(request, { ...options, onFailure: (reason) => (failure = reason) });
   if (manifest.status === 'succeeded' || manifest.status === 'skipped') return manifest;

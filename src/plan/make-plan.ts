@@ -2,7 +2,7 @@ import { isNumber } from '../duckdb/types';
 import type { Workspace } from '../duckdb/workspace';
 import { SpecError } from '../errors';
 import { LOCATION_COLUMNS } from '../formats/input';
-import { planInput } from '../formats/read/plan-input';
+import { type PlanContext, planInput } from '../formats/read/plan-input';
 import type { Spec } from '../spec/spec-schema';
 import type { StepSet } from '../steps/step';
 import { compileSteps } from './compile-steps';
@@ -10,6 +10,7 @@ import { cutStages, prune } from './cut-stages';
 import { fitsUsedBy, type Model } from './model';
 import { packVectors } from './pack-vectors';
 import type { CheckPlan, Plan, ProfilePlan, Sink } from './plan';
+import { POSITION } from './plan';
 import { planChecks } from './plan-checks';
 import { planSinks, refuseRawModel } from './plan-sinks';
 import type { Program } from './program';
@@ -21,6 +22,8 @@ export interface PlanOptions {
   model?: Model;
   /** The model of the output that the run adds to. Without `model`, fits that do not refit take its state. */
   carried?: Model;
+  /** The files to read, and what is known of their columns. */
+  input?: Pick<PlanContext, 'source' | 'date' | 'knownColumns' | 'absentColumns'>;
   workers: number;
   /** The run's work folder; null for a dry run, which writes and downloads nothing. */
   work: string | null;
@@ -30,7 +33,9 @@ const MOST_PROFILED = 100;
 
 function planProfile(sinks: readonly Sink[], { lastSplit }: Program): ProfilePlan {
   const fields = new Map(sinks.flatMap((sink) => sink.fields).map((field) => [field.id, field]));
-  const numbers = [...fields.values()].filter((field) => isNumber(field.type)).slice(0, MOST_PROFILED);
+  const numbers = [...fields.values()]
+    .filter((field) => isNumber(field.type) && field.id !== POSITION.id)
+    .slice(0, MOST_PROFILED);
   return { numbers, split: lastSplit && { index: lastSplit.index, names: lastSplit.names } };
 }
 
@@ -54,6 +59,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
   const warnings: string[] = [];
   const input = await planInput(spec.input, {
     ...workspace,
+    ...options.input,
     work,
     defaultPartitionSize: (totalBytes) => defaultPartitionSize(totalBytes, spec, steps, workers),
     warn: (message) => warnings.push(message),

@@ -66,15 +66,20 @@ export const lastingState = ({ steps }: Pick<Model, 'steps'>) =>
 export async function readModel(given: string): Promise<Model> {
   const storage = await storageFor(given);
   const path = (await storage.stat(given)) ? given : joinPath(given, '_atlas', 'model.json');
-  const refuse = (problem: string) =>
-    new SpecError('bad_model', `The model ${given} ${problem}. Give the _atlas/model.json of an earlier run's output.`);
-  if (!(await storage.stat(path))) throw refuse('does not exist');
-  const text = await readText(path);
-  const document = await Promise.resolve(text)
-    .then(JSON.parse)
-    .catch(() => undefined);
-  if (document?.format_version > MODEL_VERSION) {
-    throw new SpecError('bad_model', `The model ${given} was saved by a later release of Atlas. Upgrade to read it.`);
+  if (!(await storage.stat(path))) throw badModel(given, 'does not exist');
+  return parseModel(await readText(path), path, (problem) => badModel(given, problem));
+}
+
+const badModel = (given: string, problem: string) =>
+  new SpecError('bad_model', `The model ${given} ${problem}. Give the _atlas/model.json of an earlier run's output.`);
+
+export function parseModel(text: string, path: string, refuse: (problem: string) => Error): Model {
+  let document: { format_version: number } | undefined;
+  try {
+    document = JSON.parse(text);
+  } catch {}
+  if (document && document.format_version > MODEL_VERSION) {
+    throw new SpecError('bad_model', `The model ${path} was saved by a later release of Atlas. Upgrade to read it.`);
   }
   const parsed = modelSchema.safeParse(document);
   if (!parsed.success) throw refuse('is not a whole model.json');

@@ -1,10 +1,12 @@
 import { foldName } from '../columns';
 import { holdsText, isNested, typeName } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
+import { MERGE_ORDER, type OutputPlan } from '../formats/output';
 import type { OutputOptions } from '../formats/output-options';
 import { outputPlace, outputsOf, type Spec } from '../spec/spec-schema';
 import type { Field } from '../steps/table-step';
 import type { Fit, Sink } from './plan';
+import { POSITION } from './plan';
 import type { Program } from './program';
 
 /** Refuses a field that holds the raw text of a sanitized column, unless the output allows it. */
@@ -28,6 +30,18 @@ function folderField(name: string, program: Program): Field {
   const field = program.field(name);
   if (!isNested(field.type)) return field;
   throw new SchemaError('wrong_type', `"${field.name}" is ${typeName(field.type)}, which cannot name a folder`);
+}
+
+function mergeOf({ key, sequence_by = [] }: OutputOptions, columns: Field[], program: Program): OutputPlan['merge'] {
+  const written = (name: string) => {
+    const field = program.field(name);
+    if (columns.includes(field)) return field.name;
+    throw new SchemaError(
+      'unwritten_key',
+      `merge compares "${field.name}", so it must be among the columns that are written`,
+    );
+  };
+  return key && { key: [...new Set(key.map(written))], sequence_by: sequence_by.map(written) };
 }
 
 async function planSink(options: OutputOptions, program: Program): Promise<Sink> {
@@ -58,10 +72,12 @@ async function planSink(options: OutputOptions, program: Program): Promise<Sink>
   const fields = [...new Set([...columns, ...named])];
   for (const { id, name } of fields) refuseRaw(id, `the column "${name}"`, options, program);
   const where = options.where && program.compute(program.condition(await program.expression(options.where))).id;
-  const { format, mode, escape_formulas, compression } = options;
+  const { format, mode, escape_formulas, compression, add_columns } = options;
+  const merge = mergeOf(options, columns, program);
+  if (merge) fields.push({ ...POSITION, name: MERGE_ORDER.name });
   return {
     output: {
-      ...{ path, format, mode, escape_formulas, compression, placeholders },
+      ...{ path, format, mode, escape_formulas, compression, placeholders, add_columns, merge },
       partition_by: [...new Set(partitions)].map((field) => field.name),
       columns: columns.map(({ name, type }) => ({ name, type })),
     },

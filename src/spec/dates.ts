@@ -1,8 +1,11 @@
 import { SpecError } from '../errors';
 import { outputsOf, type Spec } from './spec-schema';
 
-/** The spec with `{date}` filled in, in the paths of its input and outputs. */
-export function withDate(spec: Spec, date: string | undefined): Spec {
+/**
+ * The spec with `{date}` filled in, in the paths of its input and outputs. With `everyDay` it stays in the input, unless each
+ * day has an output of its own.
+ */
+export function withDate(spec: Spec, date: string | undefined, everyDay = false): Spec {
   function fill(path: string): string {
     if (!path.includes('{date}')) return path;
     if (!date) throw new SpecError('missing_date', `${path} holds {date}. Give --date, such as --date 2026-03-01.`);
@@ -11,9 +14,10 @@ export function withDate(spec: Spec, date: string | undefined): Spec {
   }
   const { path } = spec.input;
   const outputs = outputsOf(spec).map((output) => ({ ...output, path: output.path && fill(output.path) }));
+  const isKept = everyDay && !outputsOf(spec).some((output) => output.path?.includes('{date}'));
   return {
     ...spec,
-    input: { ...spec.input, path: Array.isArray(path) ? path.map(fill) : path && fill(path) },
+    input: isKept ? spec.input : { ...spec.input, path: Array.isArray(path) ? path.map(fill) : path && fill(path) },
     ...(spec.outputs ? { outputs } : { output: outputs[0] }),
   };
 }

@@ -38,6 +38,14 @@ export const checkOptions = z
     path: ['on_fail'],
   });
 
+const checkedOutput = outputOptions.superRefine(({ mode, format, key, sequence_by, add_columns }, context) => {
+  const refuse = (option: string, message: string) => context.addIssue({ code: 'custom', path: [option], message });
+  if (mode === 'merge' && format !== 'delta') refuse('mode', 'merge needs format: delta');
+  if (mode === 'merge' && !key) refuse('mode', 'merge needs a key, such as key: [id]');
+  if (mode !== 'merge' && (key || sequence_by)) refuse(key ? 'key' : 'sequence_by', 'this is only for mode: merge');
+  if (add_columns && format !== 'delta') refuse('add_columns', 'add_columns needs format: delta');
+});
+
 /** All of a spec but the options of its steps, which depend on the plugins. */
 export const specSchema = z
   .strictObject({
@@ -48,8 +56,8 @@ export const specSchema = z
     grouping_columns: columnList.default([]).describe('Put before `by` in every group, window, impute and outliers'),
     steps: z.array(z.unknown()).default([]).describe('What to do to the rows, in order'),
     checks: z.array(checkOptions).default([]).describe('What must hold after the last step'),
-    output: outputOptions.optional().describe('What to write'),
-    outputs: z.array(outputOptions).min(1).optional().describe('Several outputs from one computation'),
+    output: checkedOutput.optional().describe('What to write'),
+    outputs: z.array(checkedOutput).min(1).optional().describe('Several outputs from one computation'),
     buckets: z
       .int()
       .positive()

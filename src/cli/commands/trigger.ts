@@ -30,7 +30,7 @@ async function detach(source: string, flags: TriggerFlags): Promise<void> {
   const { workflowIdOf } = await import('../../../workflows/job-names');
   const { withDate } = await import('../../spec/dates');
   const { spec, request } = requirePaths(await loadJob(source, flags, tell));
-  withDate(spec, flags.date);
+  withDate(spec, flags.date, flags.fullRefresh);
   await withTemporal(async (connected) => {
     if (!flags.taskQueue) return inBackground();
     const { handOver } = await import('../../runtime/runners/runs');
@@ -43,7 +43,7 @@ async function detach(source: string, flags: TriggerFlags): Promise<void> {
 }
 
 export function addTrigger(program: Command): void {
-  const command = program.command('trigger').description('run a spec, unless it has run on this version of the input');
+  const command = program.command('trigger').description('run a spec on what is new in its input');
   addEngineOptions(command, { inline: true }).option('--detach', 'return once the run has started');
   addSpecOptions(command)
     .addHelpText(

@@ -3,11 +3,11 @@ import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../../duckdb/workspace';
 import { AtlasError } from '../../errors';
 import { hiveFolder } from '../../formats/hive-path';
-import type { OutputPlan, Part } from '../../formats/output';
+import type { OutputPlan } from '../../formats/output';
 import { knownTargets } from '../../formats/output-targets';
 import { isS3, joinPath } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
-import type { CommitRequest } from './commit-request';
+import { type CommitRequest, partsByTarget } from './commit-request';
 import { deltaPublisher } from './delta/delta-publisher';
 import { journalPublisher } from './journal/journal-publisher';
 import { checkApart } from './preflight/check-outputs';
@@ -20,18 +20,15 @@ import { SIDECAR_FOLDER, SUCCESS_FILE } from './target/ledger';
 import { exists, realPath } from './target/local-folders';
 import type { Prepared, Publisher, TargetCommit } from './target/publisher';
 
-type Target = Pick<TargetCommit, 'target' | 'plan' | 'parts'>;
+type Target = Pick<TargetCommit, 'target' | 'plan' | 'parts' | 'held' | 'merged'>;
 
 /** Sorted, so that two commits take their locks in the same order. */
 async function targetsOf({ outputs }: CommitRequest): Promise<Target[]> {
   const targets: Target[] = [];
-  for (const { plan, parts } of outputs) {
-    const byTarget = new Map(knownTargets(plan).map((target) => [target, [] as Part[]]));
-    for (const part of parts) {
-      if (!byTarget.has(part.target)) byTarget.set(part.target, []);
-      byTarget.get(part.target)?.push(part);
+  for (const output of outputs) {
+    for (const [target, parts] of partsByTarget(output)) {
+      targets.push({ target: await realPath(target), plan: output.plan, parts, ...output.changeOf?.(target) });
     }
-    for (const [target, parts] of byTarget) targets.push({ target: await realPath(target), plan, parts });
   }
   checkApart(targets.map(({ target }) => target));
   return targets.sort((a, b) => (a.target < b.target ? -1 : 1));

@@ -4,7 +4,7 @@ import type { Database } from '../../duckdb/database';
 import { identifier, literal, STAGED_FORMAT, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { LOCATION_COLUMNS, type Rejection } from '../../formats/input';
-import type { Part } from '../../formats/output';
+import { firstWritten, type Part } from '../../formats/output';
 import { writeParts } from '../../formats/write/write-parts';
 import type { CheckPlan, Plan } from '../../plan/plan';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
@@ -75,7 +75,12 @@ export async function writeFinal(
     const from = index === 0 ? profiler.watch(rows, functions) : rows;
     const columns = fields.map(({ id, name }) => `${id} AS ${identifier(name)}`).join(', ');
     parts.push(
-      await writeParts(output, `SELECT ${columns} FROM (${from}) ${where ? `WHERE ${where}` : ''}`, target, workspace),
+      await writeParts(
+        firstWritten(output),
+        `SELECT ${columns} FROM (${from}) ${where ? `WHERE ${where}` : ''}`,
+        target,
+        workspace,
+      ),
     );
   }
   kept ??= parts[0].reduce((sum, part) => sum + part.rows, 0);

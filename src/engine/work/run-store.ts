@@ -7,6 +7,7 @@ import type { Storage } from '../../storage/storage';
 import { readIfPresent, storageFor } from '../../storage/storage-for';
 import type { Receipt, RunPolicy } from '../protocol';
 import { digest } from './digest';
+import type { Intake } from './intake';
 import { upgradePlan } from './release-1';
 import { TASK_FILES, type TaskResult } from './task-result';
 
@@ -22,6 +23,8 @@ export interface StoredRun {
   /** For each stage, a hash of all that decides its results besides its rows and the fitted state. */
   stageKeys: string[];
   plan: Plan;
+  /** Absent from version 1. */
+  intake?: Intake;
 }
 
 /** `stage-N/merged.json`: what later stages need of a finished one. */

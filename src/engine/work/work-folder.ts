@@ -4,7 +4,7 @@ import { SpecError } from '../../errors';
 import type { RunIdentity } from '../../manifest';
 import { outputsOf, type Spec } from '../../spec/spec-schema';
 import { isS3, isWithin, joinPath, parentPath } from '../../storage/paths';
-import { storageFor } from '../../storage/storage-for';
+import { readIfPresent, storageFor } from '../../storage/storage-for';
 import { digest } from './digest';
 
 /*
@@ -19,6 +19,10 @@ const EXPIRY_DAYS = 7;
 
 const stamp = (time: Date) => time.toISOString().replace(/\D/g, '').slice(0, 14);
 
+const safeName = (runId: string) => runId.replace(/[^\w-]/g, '');
+
+export const isFolderOf = (name: string, runId: string): boolean => name.replace(RUN_NAME, '') === safeName(runId);
+
 /** By default it is beside the output, so that every worker can reach it and committing moves no bytes. */
 export function runFolder(spec: Spec, { run_id, started_at }: RunIdentity): string {
   const paths = outputsOf(spec).flatMap(({ path }) => path ?? []);
@@ -31,7 +35,7 @@ export function runFolder(spec: Spec, { run_id, started_at }: RunIdentity): stri
     throw new SpecError('unsafe_output', message, { at: ['work_dir'] });
   }
   const base = spec.work_dir ?? parentPath(paths[0].replace(/\{.*/s, '_'));
-  const name = `${stamp(new Date(started_at))}-${run_id.replace(/[^\w-]/g, '')}`;
+  const name = `${stamp(new Date(started_at))}-${safeName(run_id)}`;
   return joinPath(base, ROOT, digest(spec.input.path, paths).slice(0, 16), name);
 }
 
@@ -40,6 +44,12 @@ export const doneRecord = (run: string, key: string): string => joinPath(parentP
 async function runsOf(job: string): Promise<string[]> {
   const { folders } = await (await storageFor(job)).children(job);
   return folders.filter((name) => RUN_NAME.test(name));
+}
+
+/** The folders of the job's other runs. */
+export async function earlierRuns(run: string): Promise<string[]> {
+  const job = parentPath(run);
+  return (await runsOf(job)).map((name) => joinPath(job, name)).filter((other) => other !== run);
 }
 
 /** Removes a run's folder, and those above it that it leaves with no run. */
@@ -54,8 +64,15 @@ export async function removeRun(run: string): Promise<void> {
   if (!isS3(run)) for (const folder of [job, parentPath(job)]) await rmdir(folder).catch(() => {});
 }
 
-export async function markFailed(run: string): Promise<void> {
-  await (await storageFor(run)).write(joinPath(run, FAILED), '');
+export async function markFailed(run: string, code = ''): Promise<void> {
+  await (await storageFor(run)).write(joinPath(run, FAILED), code);
+}
+
+/** Removes the job's runs that gave way to another's commit, once it is known that they have nothing left to do. */
+export async function removeOvertaken(run: string): Promise<void> {
+  for (const other of await earlierRuns(run)) {
+    if ((await readIfPresent(joinPath(other, FAILED)))?.toString() === 'output_changed') await removeRun(other);
+  }
 }
 
 /**

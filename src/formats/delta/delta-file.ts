@@ -11,6 +11,7 @@ export interface DeltaFile {
   /** Absolute. Delta never changes a file, so path and deletion vector stand for its rows. */
   path: string;
   size: number;
+  modified: number;
   /** By logical name, as the log spells them. */
   partitionValues: Record<string, string | null>;
   /** The rows in the Parquet file, deleted ones included, where the log tells. */

@@ -13,8 +13,8 @@ export { deletedRows } from './deletion-vector';
 export { isDeltaTable } from './delta-log';
 export { deltaSelectList } from './delta-select-list';
 
-/** Plain JSON. */
 export interface DeltaInput {
+  id: string;
   /** In the table's order, partition columns among them. */
   columns: Column[];
   partitionColumns: string[];
@@ -22,9 +22,11 @@ export interface DeltaInput {
   /** Sorted by path. */
   files: DeltaFile[];
   layout: DeltaLayout;
+  /** Any file that the log names, live or not. */
+  fileOf(add: AddFile): DeltaFile;
 }
 
-function rowsOf({ stats }: AddFile): number | undefined {
+export function rowsOf({ stats }: AddFile): number | undefined {
   const count = /"numRecords"\s*:\s*(\d+)/.exec(stats ?? '')?.[1];
   return count === undefined ? undefined : Number(count);
 }
@@ -54,14 +56,18 @@ export async function deltaInput(path: string, version: number | undefined, work
       Object.entries(partitionValues ?? {}).find(([stored]) => stored.toLowerCase() === key.toLowerCase())?.[1] || null
     );
   }
-  const files = snapshot.files.map((add) => ({
+  const fileOf = (add: AddFile): DeltaFile => ({
     path: resolveUri(path, add.path),
     size: add.size,
     partitionValues: Object.fromEntries(partitionFields.map((field) => [field.name, partitionValue(add, field)])),
     rows: rowsOf(add),
     deletionVector: add.deletionVector ?? undefined,
-  }));
+    modified: add.modificationTime,
+  });
+  const files = snapshot.files.map(fileOf);
   return {
+    id: snapshot.metaData.id,
+    fileOf,
     columns: await workspace.db.describe(`SELECT ${nulls.join(', ')}`),
     partitionColumns: partitionFields.map(({ name }) => name),
     version: snapshot.version,

@@ -7,6 +7,7 @@ import { firstRows } from '../scan/pack-pieces';
 import type { InputFile, Piece, Reader, Scan, Source, SurveyContext } from '../scan/reader';
 import { runsOf } from '../scan/sequences';
 import { fromSparkType } from '../spark-types';
+import { commitsBetween } from './delta-changes';
 import type { DeltaFile, DeltaLayout } from './delta-file';
 import { deletedRows, deltaInput, deltaSelectList } from './delta-input';
 
@@ -17,9 +18,15 @@ interface Table {
   layout: DeltaLayout;
 }
 
+function inputFile({ path, size, modified, partitionValues, deletionVector }: DeltaFile): InputFile {
+  return { path, size, modified, version: JSON.stringify([size, deletionVector]), folders: partitionValues };
+}
+
 /** A Delta table's live files. Their partition values are read as folders' are. */
 export async function deltaSource(path: string, version: number | undefined, workspace: Workspace): Promise<Source> {
-  const { columns, partitionColumns, files: live, layout } = await deltaInput(path, version, workspace);
+  const input = await deltaInput(path, version, workspace);
+  const { columns, partitionColumns, files: live, layout } = input;
+  const table: Table = { path, layout };
   const byPath = new Map(live.map((file) => [file.path, file]));
   const countsKnown = live.every((file) => file.rows !== undefined && !file.deletionVector);
 
@@ -35,7 +42,24 @@ export async function deltaSource(path: string, version: number | undefined, wor
       const { rows, deletionVector } = logged(piece);
       return { rows, ...piece, deletionVector };
     });
-    return { columns, pieces: firstRows(pieces, limit), table: { path, layout } satisfies Table };
+    return { columns, pieces: firstRows(pieces, limit), table };
+  }
+
+  async function since(earlier: number) {
+    const commits = await commitsBetween(path, earlier, input.version);
+    if (commits.includes(undefined)) return undefined;
+    const actions = commits.flatMap((commit) => commit ?? []);
+    const added = actions.flatMap(({ add }) => (add?.dataChange ? input.fileOf(add) : []));
+    const removed = actions.flatMap(({ remove }) => (remove?.dataChange ? remove : []));
+    // A compaction may have taken them out of the table since.
+    for (const file of added) if (!byPath.has(file.path)) byPath.set(file.path, file);
+    return {
+      added: added.map(inputFile),
+      removed: removed.map((remove) => {
+        const file = inputFile(input.fileOf({ size: 0, modificationTime: 0, partitionValues: {}, ...remove }));
+        return remove.partitionValues ? file : { ...file, folders: undefined };
+      }),
+    };
   }
 
   return {
@@ -43,14 +67,10 @@ export async function deltaSource(path: string, version: number | undefined, wor
     roots: [path],
     folderColumns: columns.filter(({ name }) => partitionColumns.includes(name)),
     countsKnown,
-    files: live.map(({ path, size, partitionValues, deletionVector }) => ({
-      path,
-      size,
-      modified: 0,
-      version: JSON.stringify([size, deletionVector]),
-      folders: partitionValues,
-    })),
+    files: live.map(inputFile),
     survey,
+    table,
+    log: { id: input.id, version: input.version, since },
   };
 }
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { findColumn } from '../../columns';
 import { SchemaError, SpecError } from '../../errors';
-import type { OutputPlan } from '../output';
+import { keepsRows, MISFIT_ADVICE, type OutputPlan } from '../output';
 import { fieldsWithin, fromSparkType, type SparkStruct, toSparkSchema } from '../spark-types';
 import type { Action, AddFile, Protocol } from './delta-actions';
 import { checkWritable, isEnabled } from './delta-features';
@@ -24,18 +25,22 @@ const typeName = (type: SparkStruct['fields'][number]['type']) =>
 /** Why the output's rows cannot join the table's, if they cannot. A column that may be null may be left out. */
 function misfit(output: OutputPlan, { schema, metaData }: Snapshot): string | undefined {
   const [theirs, ours] = [metaData.partitionColumns, output.partition_by].map((names) => JSON.stringify(names));
-  if (theirs !== ours) return `it is partitioned by ${theirs}, and partition_by is ${ours}`;
+  if (theirs !== ours) return `it is partitioned by ${theirs}, and partition_by is ${ours}. ${MISFIT_ADVICE.layout}`;
   for (const { name, type } of toSparkSchema(output.columns, 'struct').fields) {
     const field = schema.fields.find((candidate) => candidate.name === name);
-    if (!field) return `it has no column "${name}"`;
+    const alike = findColumn(schema.fields, name);
+    if (!field && alike)
+      return `it spells the column "${name}" as "${alike.name}". Rename it with input.rename or derive`;
+    if (!field && output.add_columns) continue;
+    if (!field) return `it has no column "${name}". ${MISFIT_ADVICE.extra}`;
     if (field.type === 'void' || fromSparkType(field.type) !== fromSparkType(type)) {
-      return `its column "${name}" is ${typeName(field.type)}, and the rows have ${typeName(type)}`;
+      return `its column "${name}" is ${typeName(field.type)}, and the rows have ${typeName(type)}. ${MISFIT_ADVICE.type}`;
     }
   }
   const missing = schema.fields.find(
     (field) => !field.nullable && !output.columns.some(({ name }) => name === field.name),
   );
-  return missing && `its column "${missing.name}" may not be null, and the rows lack it`;
+  return missing && `its column "${missing.name}" may not be null, and the rows lack it. ${MISFIT_ADVICE.lacking}`;
 }
 
 /** Whether writing gives the table the output's schema in place of its own. */
@@ -45,19 +50,26 @@ export function replacesSchema(output: OutputPlan, snapshot: Snapshot): boolean 
   return output.mode === 'overwrite' && differs;
 }
 
+function checkRemovable(snapshot: Snapshot): void {
+  if (!isEnabled(snapshot, 'delta.appendOnly')) return;
+  const problem = `The Delta table ${snapshot.table} is append-only (delta.appendOnly), so no row of it can be replaced.`;
+  throw new SpecError('append_only', `${problem} Use mode: append, with new files only.`);
+}
+
 /** Throws unless the output may be written to the table as it is. */
 export function checkDeltaWrite(output: OutputPlan, snapshot: Snapshot): void {
   checkWritable(snapshot);
-  if (output.mode !== 'append' && isEnabled(snapshot, 'delta.appendOnly')) {
-    throw new SpecError(
-      'append_only',
-      `The Delta table ${snapshot.table} is append-only (delta.appendOnly). Use mode: append.`,
+  if (output.mode !== 'append') checkRemovable(snapshot);
+  if (output.mode === 'merge' && isEnabled(snapshot, 'delta.enableChangeDataFeed')) {
+    throw new SchemaError(
+      'unsupported_delta_feature',
+      `Cannot merge into the Delta table ${snapshot.table}: Atlas does not write a change data feed. ` +
+        'Set delta.enableChangeDataFeed to false on the table, or use mode: append.',
     );
   }
   const reason = output.mode === 'overwrite' ? undefined : misfit(output, snapshot);
   if (reason) {
-    const mend = 'Make the output match, or use mode: overwrite.';
-    throw new SchemaError('schema_mismatch', `Cannot add to the Delta table ${snapshot.table}: ${reason}. ${mend}`);
+    throw new SchemaError('schema_mismatch', `Cannot add to the Delta table ${snapshot.table}: ${reason}.`);
   }
 }
 
@@ -77,8 +89,12 @@ function protocolFor(schema: SparkStruct, present: Protocol | undefined): Protoc
 }
 
 function definitions(output: OutputPlan, snapshot: Snapshot | undefined, now: number): Action[] {
-  if (snapshot && !replacesSchema(output, snapshot)) return [];
   const schema = toSparkSchema(output.columns, 'struct');
+  if (snapshot && !replacesSchema(output, snapshot)) {
+    const added = schema.fields.filter(({ name }) => !findColumn(snapshot.schema.fields, name));
+    if (added.length === 0) return [];
+    schema.fields = [...snapshot.schema.fields, ...added];
+  }
   const protocol = protocolFor(schema, snapshot?.protocol);
   const fresh = { id: randomUUID(), format: { provider: 'parquet', options: {} }, configuration: {}, createdTime: now };
   const metaData = {
@@ -102,31 +118,55 @@ function canonical(value: string | null | undefined, type: string): string | nul
   return type === 'DOUBLE' || type === 'FLOAT' ? String(Number(value.replace(/inf$/, 'Infinity'))) : value;
 }
 
-function replaced(output: OutputPlan, snapshot: Snapshot | undefined, adds: AddFile[]): AddFile[] {
-  if (!snapshot || output.mode === 'append') return [];
+/** A partition's values as the log spells them. With no zone, Spark would read a timestamp in its session's. */
+export function loggedPartition(output: OutputPlan, values: readonly (string | null)[]): AddFile['partitionValues'] {
+  const entries = output.partition_by.map((name, place) => {
+    const isInstant = findColumn(output.columns, name)?.type === 'TIMESTAMP WITH TIME ZONE';
+    const [, day, time, fraction = ''] = (isInstant && /^(\S+) ([\d:]+)(?:\.(\d+))?$/.exec(values[place] ?? '')) || [];
+    return [name, day ? `${day}T${time}.${fraction.padEnd(6, '0')}Z` : values[place]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** The files that a commit removes: those of its mode, and the `named` ones. */
+export function replacedFiles(
+  output: OutputPlan,
+  snapshot: Snapshot | undefined,
+  adds: Pick<AddFile, 'partitionValues'>[],
+  named: readonly string[],
+): AddFile[] {
+  if (!snapshot) return [];
+  const paths = new Set(named);
+  if (keepsRows(output)) return snapshot.files.filter(({ path }) => paths.has(path));
   if (output.mode === 'overwrite' || output.partition_by.length === 0) return snapshot.files;
   const columns = output.columns.filter(({ name }) => output.partition_by.includes(name));
-  const partitionOf = (file: AddFile) =>
+  const partitionOf = (file: Pick<AddFile, 'partitionValues'>) =>
     JSON.stringify(columns.map(({ name, type }) => canonical(file.partitionValues[name], type)));
   const written = new Set(adds.map(partitionOf));
   return snapshot.files.filter((file) => written.has(partitionOf(file)));
 }
 
 /** The commit that puts `adds` into the table after `snapshot`, or makes the table, under the output's mode. */
-export function writeActions(output: OutputPlan, snapshot: Snapshot | undefined, adds: AddFile[]): Action[] {
+export function writeActions(
+  output: OutputPlan,
+  snapshot: Snapshot | undefined,
+  adds: AddFile[],
+  removed: AddFile[],
+): Action[] {
+  if (snapshot && removed.length > 0) checkRemovable(snapshot);
   const now = Date.now();
   const commitInfo = {
     timestamp: now,
-    operation: 'WRITE',
+    operation: output.mode === 'merge' ? 'MERGE' : 'WRITE',
     operationParameters: {
-      mode: output.mode === 'append' ? 'Append' : 'Overwrite',
+      mode: keepsRows(output) ? 'Append' : 'Overwrite',
       partitionBy: JSON.stringify(output.partition_by),
     },
     readVersion: snapshot?.version,
-    isBlindAppend: output.mode === 'append',
+    isBlindAppend: output.mode === 'append' && removed.length === 0,
     engineInfo: 'Atlas',
   };
-  const removes = replaced(output, snapshot, adds).map(({ path, partitionValues, size, deletionVector }) => ({
+  const removes = removed.map(({ path, partitionValues, size, deletionVector }) => ({
     remove: {
       path,
       dataChange: true,

@@ -11,7 +11,7 @@ import { keepFolders } from './folder-columns';
 import { listFiles } from './list-files';
 import { readerFor } from './readers';
 
-function prune(files: InputFile[], columns: Column[], partitions: InputOptions['partitions'] = {}): InputFile[] {
+export function prune(files: InputFile[], columns: Column[], partitions: InputOptions['partitions'] = {}): InputFile[] {
   const filters = Object.entries(partitions).filter(([name]) => hasColumn(columns, name));
   return filters.reduce((kept, [name, values]) => keepFolders(kept, name, values), files);
 }

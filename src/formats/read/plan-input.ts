@@ -8,7 +8,7 @@ import type { InputOptions } from '../input-options';
 import { hasColumn, inputColumns, selectColumns, settleTypes } from '../scan/input-columns';
 import { packPieces } from '../scan/pack-pieces';
 import { fileOptionsOf, type Partition, type Source, type SurveyContext } from '../scan/reader';
-import { sum } from '../scan/sequences';
+import { runsOf, sum } from '../scan/sequences';
 import { declaredColumns } from './declared-types';
 import { findSource } from './find-source';
 import { withKnownTypes } from './folder-columns';
@@ -24,8 +24,19 @@ const BYTES_PER_ROW = 200;
 
 const digest = (value: unknown) => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
 
+export interface PlanContext extends InputContext {
+  /** The files to read, where the caller has listed the input and chosen among them. */
+  source?: Source;
+  /** Columns that `input.columns` may name though no file has them. They are null. */
+  absentColumns?: Column[];
+}
+
+/** Changes when any file is added, removed or changed. Outputs keep it in their fingerprints, so it must stay as it is. */
+export const inputVersion = ({ table, files }: Source): string =>
+  digest([table, files.map((file) => [file.path, file.version])]);
+
 /** Lists the input, finds its columns, and divides it into partitions. Paths are absolute. */
-export async function planInput(given: InputOptions, outer: InputContext): Promise<InputPlan<Partition>> {
+export async function planInput(given: InputOptions, outer: PlanContext): Promise<InputPlan<Partition>> {
   const options = withStoredNames(given);
   const { schema, partitions, limit, partition_size } = options;
   const origins = originColumns(options);
@@ -38,7 +49,7 @@ export async function planInput(given: InputOptions, outer: InputContext): Promi
   const context = { ...outer, warn };
 
   const typed = await settleTypes(declaredColumns(schema), context.db);
-  const source = withOrigins(await findSource(options, context), options, outer.date);
+  const source = withOrigins(outer.source ?? (await findSource(options, context)), options, outer.date);
   const filters = Object.entries(partitions ?? {}).filter(([name]) => !hasColumn(source.folderColumns, name));
   const wanted = names && [...names, ...filters.map(([name]) => name)];
   const inFiles = wanted?.filter((name) => !hasColumn(source.folderColumns, name));
@@ -73,6 +84,10 @@ export async function planInput(given: InputOptions, outer: InputContext): Promi
           known.filter(({ name }) => !hasColumn(origins, name)),
         );
   const all = inputColumns(found, inFolders, typed);
+  for (const { name, type } of outer.absentColumns ?? []) {
+    const stored = storedName(name, given.rename);
+    if (!hasColumn(all.columns, stored)) all.columns.push({ name: stored, type });
+  }
   if (names?.some((name) => !hasColumn(all.columns, name))) {
     // Only the wanted columns were looked at; the message should list them all.
     const sample = await source.survey(source.files, { ...surveying, ...SAMPLE, warn() {} });
@@ -94,11 +109,20 @@ export async function planInput(given: InputOptions, outer: InputContext): Promi
     renames: renamed.renames.length ? renamed.renames : undefined,
   };
 
-  const groups = packPieces(survey.pieces, surveying.partitionSize);
+  const dates = new Map(source.files.map(({ path, date }) => [path, date]));
+  const days = runsOf(survey.pieces, ({ path }) => dates.get(path));
+  const groups = days.flatMap((pieces) => packPieces(pieces, surveying.partitionSize));
   let planned = (groups.length ? groups : [[]]).map((pieces): Partition => {
     const label =
       basename(pieces[0]?.path ?? source.roots[0]) + (pieces.length > 1 ? ` and ${pieces.length - 1} more` : '');
-    return { key: '', label, bytes: sum(pieces, (piece) => piece.bytes), ...reading, pieces };
+    return {
+      key: '',
+      label,
+      bytes: sum(pieces, (piece) => piece.bytes),
+      ...reading,
+      pieces,
+      date: dates.get(pieces[0]?.path),
+    };
   });
   if (limitByReading) planned = await firstKeptRows(planned, limit, context);
   for (const partition of planned) {
@@ -115,7 +139,7 @@ export async function planInput(given: InputOptions, outer: InputContext): Promi
   return {
     columns: renamed.columns,
     partitions: planned,
-    version: digest([survey.table, source.files.map((file) => [file.path, file.version])]),
+    version: inputVersion(source),
     roots: source.roots,
     estimatedRows: Math.min(rows, limit ?? rows),
   };

@@ -128,6 +128,16 @@ export interface Reader<P extends Piece = Piece> {
   open(partition: Partition<P>, request: ScanRequest): Promise<Scan[]>;
 }
 
+export interface TableLog {
+  id: string;
+  version: number;
+  /**
+   * The files that gave the table new rows after `version`, oldest first, and those that an update or a delete took
+   * away. Undefined if the log no longer goes back that far.
+   */
+  since(version: number): Promise<{ added: InputFile[]; removed: InputFile[] } | undefined>;
+}
+
 /** The files of an input, less those that `input.partitions` rules out. */
 export interface Source extends Pick<Reader, 'survey'> {
   format: InputFormat;
@@ -136,6 +146,10 @@ export interface Source extends Pick<Reader, 'survey'> {
   folderColumns: Column[];
   /** Whether `survey` can tell where a limit falls. */
   countsKnown: boolean;
+  /** As `Survey.table`. */
+  table?: unknown;
+  /** A Delta table's history. */
+  log?: TableLog;
 }
 
 export function wholeFile({ path, size, version, folders }: InputFile): Piece {

@@ -1,9 +1,10 @@
+import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { WorkflowHandle } from '@temporalio/client';
 import type { Worker } from '@temporalio/worker';
 import { countWorkers, endIfOrphaned } from '../../../activities/orphans';
 import { newPrivateQueue } from '../../../activities/private-queue';
-import { jobName, runDescription, workflowIdOf } from '../../../workflows/job-names';
+import { isAppend, jobName, runDescription, workflowIdOf } from '../../../workflows/job-names';
 import type { Progress } from '../../../workflows/progress';
 import type { RunRequest } from '../../engine/protocol';
 import { AtlasError } from '../../errors';
@@ -47,7 +48,8 @@ export class TemporalSession implements Runner {
   async run(request: RunRequest, options: RunOptions = {}): Promise<Manifest> {
     const { signal, workflowId = workflowIdOf(request) } = options;
     try {
-      const handle = await this.#start(request, workflowId, options);
+      const marked = isAppend(request) ? { request_id: randomUUID(), ...request } : request;
+      const handle = await this.#start(marked, workflowId, options);
       if (!handle) return emptyManifest(jobName(request), 'cancelled', localIdentity('temporal'));
       const cancel = () => handle.cancel().catch(() => {});
       if (signal?.aborted) cancel();

@@ -1,11 +1,14 @@
 import type { Workspace } from '../../../duckdb/workspace';
 import type { AddFile } from '../../../formats/delta/delta-actions';
 import { LOG_FOLDER, resolveUri } from '../../../formats/delta/delta-log';
+import { loggedPartition } from '../../../formats/delta/delta-write';
 import { partitionPrefix } from '../../../formats/output-targets';
 import { inParallel } from '../../../storage/in-parallel';
 import { joinPath, parentPath } from '../../../storage/paths';
 import type { FileInfo } from '../../../storage/storage';
 import { isNotFound, storageFor, transfer } from '../../../storage/storage-for';
+import { HELD_FOLDER } from '../held/held-format';
+import { withParts } from '../held/next-held';
 import { ATTEMPT_PATTERN, hasEnded } from '../target/attempt';
 import { sidecarFiles } from '../target/folder-change';
 import { isDeltaPart, isSidecar, type OutputFile } from '../target/inspect-target';
@@ -17,6 +20,8 @@ import { dropFiles, movedTo, placeStaged } from '../target/staged-files';
 /** The files that an attempt puts into a Delta table. Its record is stored before they are, and removed after. */
 export interface Delivery extends Intent {
   adds: AddFile[];
+  /** For each file that a merge rewrites, the one with its remaining rows. */
+  rewritten?: Record<string, string>;
   /** Paths within the target; each is staged under its index. */
   sidecars: string[];
   /** The plain output that the table replaces. */
@@ -41,15 +46,23 @@ export async function deliver(commit: TargetCommit, present: OutputFile[], { scr
     path: toUri(
       `${partitionPrefix(plan, partitionValues)}part-${String(index).padStart(digits, '0')}-${record.attempt}.parquet`,
     ),
-    partitionValues: Object.fromEntries(plan.partition_by.map((name, place) => [name, partitionValues[place]])),
+    partitionValues: loggedPartition(plan, partitionValues),
     size: bytes,
     modificationTime: Date.now(),
     dataChange: true,
     stats,
   }));
   const sidecars = sidecarFiles(commit);
+  const named = parts.map((part, index) => ({ ...part, name: adds[index].path }));
   const delivery = {
     ...intentOf(commit),
+    held:
+      commit.held &&
+      withParts(
+        commit.held,
+        named.filter(({ rewrites }) => !rewrites),
+      ),
+    rewritten: Object.fromEntries(named.flatMap(({ rewrites, name }) => (rewrites ? [[rewrites, name]] : []))),
     adds,
     sidecars: sidecars.map(({ name }) => name),
     dropped: present.filter(
@@ -85,7 +98,12 @@ export async function withdraw(delivery: Delivery): Promise<void> {
   const [storage, files] = [await storageFor(target), dataFiles(delivery)];
   await inParallel(files, (file) => storage.remove(file));
   await storage.remove(folderOf(delivery));
-  const folders = new Set([...files.map(parentPath), joinPath(target, LOG_FOLDER), joinPath(target, SIDECAR_FOLDER)]);
+  const folders = new Set([
+    ...files.map(parentPath),
+    joinPath(target, LOG_FOLDER),
+    joinPath(target, HELD_FOLDER),
+    joinPath(target, SIDECAR_FOLDER),
+  ]);
   for (const folder of folders) {
     const top = joinPath(target, folder.slice(target.length + 1).split(/[/\\]/)[0]);
     if (folder !== target) await removeIfEmpty(folder, top);

@@ -8,17 +8,22 @@ import { replacesSchema, writeActions } from '../../../formats/delta/delta-write
 import { checkpointIfDue } from '../../../formats/delta/write-checkpoint';
 import { isS3, joinPath } from '../../../storage/paths';
 import { storageFor } from '../../../storage/storage-for';
+import type { NextHeld } from '../held/next-held';
+import { pointerAction } from '../held/pointer';
+import { removeStaleHeld, writeHeld } from '../held/write-held';
 import { isDecided } from '../journal/is-decided';
 import { ATTEMPT_LIFETIME_MS, hasEnded } from '../target/attempt';
 import { checkMode } from '../target/check-mode';
-import { historyOf, isDue, overtaken, transactionFor } from '../target/history';
+import { historyOf, isDue, overtaken, pointerOf, transactionFor } from '../target/history';
 import { inspectTarget } from '../target/inspect-target';
 import { readLedger } from '../target/ledger';
 import { flush } from '../target/local-folders';
 import type { Publisher } from '../target/publisher';
 import { type Delivery, deliver, findDeliveries, finishDelivery, isStanding, withdraw } from './delta-delivery';
+import { heldAfter, removedBy } from './log-entry';
 
-const isConflict = (error: unknown) => error instanceof AtlasError && error.code === 'commit_conflict';
+const isConflict = (error: unknown) =>
+  error instanceof AtlasError && ['commit_conflict', 'output_changed'].includes(error.code);
 
 /** Finishes a delivery that the log names, withdraws one whose run has committed without it, and says which it did. */
 async function settle(delivery: Delivery, workspace: Workspace): Promise<'finished' | 'withdrawn' | undefined> {
@@ -47,14 +52,27 @@ async function submit(delivery: Delivery, workspace: Workspace): Promise<void> {
     const existing = await inspectTarget(target, 'delta', workspace);
     const { snapshot } = existing;
     if (!isDue(delivery, existing.history)) return giveUp(delivery, workspace);
+    const version = (snapshot?.version ?? -1) + 1;
+    const removed = removedBy(delivery, snapshot);
+    let held: NextHeld | undefined;
+    try {
+      held = await heldAfter(delivery, existing, removed);
+    } catch (error) {
+      // The commit that took this version may have cleared away the list that was being read.
+      if (await storage.stat(logFile(target, version))) continue;
+      throw error;
+    }
     await checkMode(plan, target, existing, workspace);
     if (!(await isStanding(delivery))) throw overtaken(target);
-    const actions = [...writeActions(plan, snapshot, adds), { txn: transactionFor(delivery.record, snapshot) }];
+    const transactions = [transactionFor(delivery.record, snapshot), ...(held ? [pointerAction(held.pointer)] : [])];
+    const actions = [...writeActions(plan, snapshot, adds, removed), ...transactions.map((txn) => ({ txn }))];
+    if (held) await writeHeld(target, held);
     const entry = actions.map((action) => `${JSON.stringify(action)}\n`).join('');
-    if (await storage.create(logFile(target, (snapshot?.version ?? -1) + 1), entry)) {
+    if (await storage.create(logFile(target, version), entry)) {
       await flush(joinPath(target, LOG_FOLDER));
       // A checkpoint only spares readers some work, and the next one does that as well.
       if (snapshot) await checkpointIfDue(snapshot, workspace).catch(() => {});
+      if (held) await removeStaleHeld(target, held).catch(() => {});
       await settle(delivery, workspace);
       return;
     }
@@ -68,8 +86,10 @@ export const deltaPublisher: Publisher = {
     const { target, plan, parts } = commit;
     const existing = await inspectTarget(target, 'delta', workspace);
     if (!isDue(commit, existing.history)) return undefined;
-    await checkMode(plan, target, existing, workspace);
-    const { snapshot, files } = existing;
+    const { snapshot, files, ledger } = existing;
+    // A table that has changed since planning may refuse rows that a new plan would fit to it.
+    const isAsPlanned = !commit.held || commit.held.basis === pointerOf(ledger, snapshot);
+    if (isAsPlanned) await checkMode(plan, target, existing, workspace);
     if (snapshot && !replacesSchema(plan, snapshot)) await checkNotNull(plan, snapshot, parts, workspace);
     const delivery = await deliver(commit, files, workspace);
     let mayLandLate = false;

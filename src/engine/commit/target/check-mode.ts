@@ -6,6 +6,7 @@ import { SchemaError, SpecError } from '../../../errors';
 import { checkDeltaWrite } from '../../../formats/delta/delta-write';
 import { parseHiveFolder } from '../../../formats/hive-path';
 import type { OutputPlan } from '../../../formats/output';
+import { MISFIT_ADVICE } from '../../../formats/output';
 import { storageFor } from '../../../storage/storage-for';
 import { type Existing, type OutputFile, partNumber } from './inspect-target';
 
@@ -36,24 +37,26 @@ function storedType(type: string): string {
 }
 
 function misfit(plan: OutputPlan, present: Layout): string | undefined {
-  if (present.format !== plan.format) return `it holds ${present.format}, and the format is ${plan.format}`;
+  if (present.format !== plan.format)
+    return `it holds ${present.format}, and the format is ${plan.format}. ${MISFIT_ADVICE.layout}`;
   const [theirKeys, ourKeys] = [present, plan].map(({ partition_by }) => JSON.stringify(partition_by));
-  if (theirKeys !== ourKeys) return `it is partitioned by ${theirKeys}, and partition_by is ${ourKeys}`;
+  if (theirKeys !== ourKeys)
+    return `it is partitioned by ${theirKeys}, and partition_by is ${ourKeys}. ${MISFIT_ADVICE.layout}`;
   if (!present.columns) return undefined;
   const [theirs, ours] = [present.columns, plan.columns].map((columns) =>
     columns.filter(({ name }) => !plan.partition_by.includes(name)),
   );
   for (const { name, type } of ours) {
     const column = theirs.find((candidate) => candidate.name === name);
-    if (!column) return `it has no column "${name}"`;
+    if (!column) return `it has no column "${name}". ${MISFIT_ADVICE.layout}`;
     if (storedType(column.type) !== storedType(type))
-      return `its column "${name}" is ${column.type}, and the rows have ${type}`;
+      return `its column "${name}" is ${column.type}, and the rows have ${type}. ${MISFIT_ADVICE.type}`;
   }
   const missing = theirs.find((column) => !ours.some(({ name }) => name === column.name));
-  if (missing) return `the rows lack its column "${missing.name}"`;
+  if (missing) return `the rows lack its column "${missing.name}". ${MISFIT_ADVICE.lacking}`;
   const byPosition = plan.format === 'csv' || plan.format === 'text';
   const moved = byPosition && theirs.find((column, index) => column.name !== ours[index].name);
-  return moved ? `its column "${moved.name}" is in another place` : undefined;
+  return moved ? `its column "${moved.name}" is in another place. ${MISFIT_ADVICE.layout}` : undefined;
 }
 
 /** Throws unless the output's mode can be applied to what the target holds. */
@@ -73,13 +76,11 @@ export async function checkMode(
   }
   if (snapshot && plan.format === 'delta') return checkDeltaWrite(plan, snapshot);
   if (plan.mode === 'overwrite') return;
+  // An output that has had no rows yet has types that nothing vouches for.
+  if (part && part.name === ledger?.empty_part && ledger.format === plan.format) return;
   const present = snapshot
     ? { format: 'delta', partition_by: [] }
     : part && (ledger ?? (await layoutOf(part, workspace)));
   const reason = present && misfit(plan, present);
-  if (reason)
-    throw new SchemaError(
-      'schema_mismatch',
-      `Cannot add to ${target}: ${reason}. Make the output match, or use mode: overwrite.`,
-    );
+  if (reason) throw new SchemaError('schema_mismatch', `Cannot add to ${target}: ${reason}.`);
 }

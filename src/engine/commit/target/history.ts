@@ -2,6 +2,8 @@ import type { Workspace } from '../../../duckdb/workspace';
 import { AtlasError } from '../../../errors';
 import type { Transaction } from '../../../formats/delta/delta-actions';
 import { loadSnapshot, type Snapshot } from '../../../formats/delta/delta-snapshot';
+import { keepsRows } from '../../../formats/output';
+import { pointerIn } from '../held/pointer';
 import type { CommitRecord } from './ledger';
 import { type Ledger, readLedger } from './ledger';
 import type { Intent } from './publisher';
@@ -23,6 +25,9 @@ export function transactionFor(record: CommitRecord, snapshot: Snapshot | undefi
     lastUpdated: Math.max(Date.now(), (ownTransactions(snapshot).at(-1)?.lastUpdated ?? 0) + 1),
   };
 }
+
+export const pointerOf = (ledger: Ledger | undefined, snapshot: Snapshot | undefined): number | undefined =>
+  snapshot ? pointerIn(snapshot) : ledger?.held;
 
 /** Oldest first. A table has a ledger too if it was a plain folder before. */
 export function historyOf(ledger: Ledger | undefined, snapshot: Snapshot | undefined): CommitRecord[] {
@@ -47,8 +52,10 @@ export function hasFingerprint(history: CommitRecord[], mode: Intent['plan']['mo
  * Whether the target still lacks this commit. Throws if a whole run has come and gone since the attempt began, and
  * would be undone or repeated by it: a live run tries again, and an attempt that was given up for lost does not.
  */
-export function isDue({ target, plan, record, once, began }: Intent, history: CommitRecord[]): boolean {
+export function isDue({ target, plan, record, once, began, held }: Intent, history: CommitRecord[]): boolean {
   if (history.some(({ run_id }) => run_id === record.run_id)) return false;
+  // The list of files decides for such a run.
+  if (held && keepsRows(plan)) return true;
   if (once && hasFingerprint(history, plan.mode, record.fingerprint)) return false;
   const conflicts = (other: CommitRecord) => plan.mode !== 'append' || other.fingerprint === record.fingerprint;
   // Bounded by now, so that a machine whose clock runs ahead cannot shut the others out.

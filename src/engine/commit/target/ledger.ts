@@ -8,7 +8,7 @@ export const LEDGER_FILE = `${SIDECAR_FOLDER}/commits.json`;
 export const SUCCESS_FILE = '_SUCCESS';
 
 /** Of the ledger, and of the records that a commit keeps while it is under way. */
-export const COMMIT_FORMAT_VERSION = 1;
+export const COMMIT_FORMAT_VERSION = 2;
 
 /** One commit by Atlas. A folder lists them in its ledger, and a Delta table as `txn` actions. */
 export interface CommitRecord {
@@ -25,6 +25,10 @@ export interface Ledger extends Pick<OutputPlan, 'format' | 'columns' | 'partiti
   sequence: number;
   /** The name of a part that is there only for the schema. */
   empty_part?: string;
+  /** Names the head of what the folder holds. Version 1 has none. */
+  held?: number;
+  /** How many rows each part has, by its name, where that is known. */
+  rows?: Record<string, number>;
   /** Oldest first. */
   commits: CommitRecord[];
 }
@@ -40,9 +44,12 @@ export async function readRecord<T>(path: string): Promise<T | undefined> {
   try {
     record = Object(JSON.parse(content.toString()));
   } catch {
-    throw new DataError('corrupt_file', `${path} is corrupt. Restore it, or delete it.`);
+    throw new DataError(
+      'corrupt_file',
+      `${path} is corrupt. Restore it; or delete it, and then run with --full-refresh if the output is added to.`,
+    );
   }
-  if (record.format_version !== COMMIT_FORMAT_VERSION) {
+  if (record.format_version !== 1 && record.format_version !== COMMIT_FORMAT_VERSION) {
     throw new SpecError(
       'newer_format',
       `${path} is from another release of Atlas. Upgrade, or write to another folder.`,

@@ -1,6 +1,16 @@
 import type { Workspace } from '../../../duckdb/workspace';
 import type { OutputPlan, Part } from '../../../formats/output';
+import type { HeldChange } from '../held/held-format';
 import type { CommitRecord } from './ledger';
+
+/** What a merge found in the table. */
+export interface Merged {
+  /** A hash of the table's files. The merge holds only while they are the same. */
+  files: string;
+  /** The files that held a replaced row, as the log names them, and how many such rows there were. */
+  removed: string[];
+  rows: number;
+}
 
 /** What one attempt means to do to one target, as plain JSON. It is stored beside whatever the attempt prepares. */
 export interface Intent {
@@ -12,6 +22,9 @@ export interface Intent {
   began: number;
   /** The target that the attempt publishes first. Once that has its commit, all the others are owed theirs. */
   leader: string;
+  /** Absent from a run that a release with no list of files planned. */
+  held?: HeldChange;
+  merged?: Merged;
 }
 
 export interface TargetCommit extends Intent {
