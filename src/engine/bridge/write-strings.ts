@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import duckdb from '@duckdb/node-bindings';
+import type duckdb from '@duckdb/node-bindings';
+import { ENTRY_BYTES, INLINE_BYTES, writeEntries } from '../../duckdb/vector-memory';
 import { DataError } from '../../errors';
 import { reserve, type Texts } from '../../text/batch/batch';
-import { ENTRY_BYTES, INLINE_BYTES, readArray, writeArray } from './vector-memory';
 
 const BULK_COPY_BYTES = 48;
 
@@ -37,18 +37,8 @@ export function writeStrings(
     size += length;
   }
 
-  if (size > 0) {
-    const whole = joined.subarray(0, size);
-    // DuckDB would store a null instead, and leave no pointer to take.
-    if (type === 'text' && !isUtf8(whole)) throw new DataError('invalid_text', 'It gave text that is not valid UTF-8.');
-    duckdb.vector_assign_string_element_len(vector, at, whole);
-    const [low, high] = readArray(vector, Uint32Array, (at + 1) * 4).subarray(at * 4 + 2);
-    for (let row = 0; row < count; row++) {
-      if (words[row * 4] <= INLINE_BYTES) continue;
-      const sum = low + words[row * 4 + 2];
-      words[row * 4 + 2] = sum;
-      words[row * 4 + 3] = sum < 2 ** 32 ? high : high + 1;
-    }
-  }
-  writeArray(vector, at * 4, words, count * 4);
+  const whole = joined.subarray(0, size);
+  // DuckDB would store a null instead, and leave no pointer to take.
+  if (type === 'text' && !isUtf8(whole)) throw new DataError('invalid_text', 'It gave text that is not valid UTF-8.');
+  writeEntries(vector, at, words, whole);
 }

@@ -1,6 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
+import { writeArray, writeValidity } from '../../duckdb/vector-memory';
 import type { Texts, Values } from '../../text/batch/batch';
-import { writeArray, writeValidity } from './vector-memory';
 import { writeStrings } from './write-strings';
 
 /** Writes the entries of `count` lists from row `at`, and returns where their items go in the child vector. */

@@ -1,8 +1,8 @@
 import type { Vector } from '@duckdb/node-bindings';
+import { countNulls, readArray, readValidity } from '../../duckdb/vector-memory';
 import type { ProfilePlan } from '../../plan/plan';
 import { type Points, type Profile, thinned } from '../../report/distribution';
 import { type ScalarFunctions, withCall } from '../bridge/scalar-functions';
-import { countNulls, readArray, readValidity } from '../bridge/vector-memory';
 
 const KEPT_BATCHES = 32;
 const SAMPLE_ROWS = 4096;

@@ -38,6 +38,26 @@ export function writeArray(
     duckdb.copy_data_to_vector(vector, at * size, array.buffer as ArrayBuffer, array.byteOffset, length * size);
 }
 
+/**
+ * Writes strings into a vector from its row `at`. `words` are their entries, in which a long string has its offset in
+ * `joined` for a pointer; they are changed. DuckDB gets `joined` as one string, which it then owns, and which must be
+ * valid UTF-8 unless the vector holds BLOBs.
+ */
+export function writeEntries(vector: duckdb.Vector, at: number, words: Uint32Array, joined: Uint8Array): void {
+  if (joined.length > 0) {
+    duckdb.vector_assign_string_element_len(vector, at, joined);
+    const [length, , low, high] = readArray(vector, Uint32Array, (at + 1) * 4).subarray(at * 4);
+    if (length !== joined.length) throw new RangeError('DuckDB did not take the strings.');
+    for (let word = 0; word < words.length; word += 4) {
+      if (words[word] <= INLINE_BYTES) continue;
+      const sum = low + words[word + 2];
+      words[word + 2] = sum;
+      words[word + 3] = sum < 2 ** 32 ? high : high + 1;
+    }
+  }
+  writeArray(vector, at * 4, words, words.length);
+}
+
 const maskBytes = (rows: number) => Math.ceil(rows / 64) * 8;
 
 /** A byte a row, 0 for null; or null if no row is. */
