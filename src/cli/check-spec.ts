@@ -1,6 +1,6 @@
-import { availableParallelism } from 'node:os';
 import { counted, grouped } from '../../workflows/progress';
 import type { Column } from '../columns';
+import { usableCores } from '../cores';
 import { typeName } from '../duckdb/types';
 import { dryRun } from '../engine/plan-run';
 import type { Plan } from '../plan/plan';
@@ -34,7 +34,7 @@ function describe({ name, input, stages, checks, sinks }: Plan, paint: Paint): s
 
 export function checkSpec(source: string, flags: SpecFlags): Promise<void> {
   return withJob(source, flags, async ({ request }) => {
-    const plan = await dryRun(request, { plugins: flags.plugin ?? [], workers: availableParallelism() });
+    const plan = await dryRun(request, { plugins: flags.plugin ?? [], workers: usableCores() });
     process.stdout.write(describe(plan, paintFor(process.stdout)));
     plan.warnings.forEach(warn);
   });

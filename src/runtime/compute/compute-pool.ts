@@ -1,7 +1,7 @@
-import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import type { Limits } from '../../../activities/create-activities';
 import type { Argument, Method } from '../../../workflows/call-policy';
+import { usableCores } from '../../cores';
 import { AtlasError, SpecError } from '../../errors';
 import { packageFile } from '../../package-root';
 import { type Log, silent } from '../log';
@@ -25,7 +25,7 @@ export class ComputePool {
   #closed = false;
 
   constructor(
-    { workers = availableParallelism(), plugins = [], log = silent }: PoolOptions,
+    { workers = usableCores(), plugins = [], log = silent }: PoolOptions,
     engine = packageFile('dist/src/engine/create-engine.js'),
   ) {
     if (!Number.isInteger(workers) || workers < 1) {
