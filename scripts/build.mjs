@@ -28,7 +28,7 @@ async function part(name, sources, build) {
 
 mkdirSync('dist/wasm', { recursive: true });
 
-await part('wasm', ['assembly', 'src/pii/clues.ts'], () => {
+await part('wasm', ['assembly', 'src/pii/clues.ts', 'src/text/batch/window-layout.ts'], () => {
   for (const file of filesUnder('assembly').filter((file) => file === join('assembly', basename(file)))) {
     const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
     node('node_modules/assemblyscript/bin/asc.js', file, '-o', `dist/wasm/${basename(file, '.ts')}.wasm`, ...flags);

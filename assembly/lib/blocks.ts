@@ -24,5 +24,17 @@ function byteAt(at: u32): u32 {
   return <u32>load<u8>(at);
 }
 
+function isDigit(byte: u32): bool {
+  return byte - 0x30 < 10;
+}
+
+function isLetter(byte: u32): bool {
+  return (byte | 0x20) - 0x61 < 26;
+}
+
+function isHex(byte: u32): bool {
+  return isDigit(byte) || (byte | 0x20) - 0x61 < 6;
+}
+
 // Exported in a list, as the compiler warns of any `export function` that passes vectors.
-export { bitsBefore, bitsOf, byteAt, within };
+export { bitsBefore, bitsOf, byteAt, isDigit, isHex, isLetter, within };

@@ -2,6 +2,7 @@ export const [TAB, NEWLINE, RETURN, SPACE, QUOTE, HASH, DOLLAR, PERCENT, AMPERSA
   Buffer.from('\t\n\r "#$%&\'');
 export const [OPEN, CLOSE, PLUS, COMMA, HYPHEN, POINT, SLASH, ZERO, COLON] = Buffer.from('()+,-./0:');
 export const [LESS, EQUALS, GREATER, AT, OPEN_SQUARE, BACKSLASH, UNDERSCORE] = Buffer.from('<=>@[\\_');
+export const [SEMICOLON, OPEN_BRACE] = Buffer.from(';{');
 
 export const isDigit = (byte: number): boolean => byte >= 0x30 && byte <= 0x39;
 export const isUpper = (byte: number): boolean => byte >= 0x41 && byte <= 0x5a;

@@ -1,7 +1,7 @@
 // What the scan in assembly/clues.ts can say of a place, as bits. That file imports this one, so it holds only numbers.
 // A clue promises nothing: each finder checks the text itself. But a finder is not asked where there is no clue.
 
-/** `@`, or a `%` that may encode it. */
+/** `@`. */
 export const AT_SIGN = 1;
 /** `=` or `:`, after what may be a key or a URL's scheme. */
 export const ASSIGNMENT = 2;
@@ -13,7 +13,7 @@ export const DASHES = 8;
 export const LONG_TOKEN = 16;
 /** The first of some digits, with six or more in the 16 bytes from there. */
 export const MANY_DIGITS = 32;
-/** The first of some digits that three points closely follow. */
+/** The first of some digits that three points or hyphens closely follow. */
 export const DOTTED_DIGITS = 64;
 /** The first of two or more digits, after two letters. */
 export const CHECK_DIGITS = 128;
@@ -23,5 +23,16 @@ export const DIGIT_RUN = 256;
 export const UUID_HYPHEN = 512;
 /** `<` before a capital. */
 export const MASK_START = 1024;
-/** A full-width letter, digit, `+` or `@`, or digits with an unusual space or dash between them. */
-export const WIDE_FORM = 2048;
+/** A colour code, a backslash escape, an HTML entity, or a character that stands for one of ASCII's. */
+export const ESCAPED = 2048;
+/** `%` before a hex digit, or a `+` that may be a space in a query. */
+export const URL_ENCODED = 4096;
+
+// Only `scanFurther` gives the rest.
+
+/** The first of some digits that start a word. */
+export const NUMBER_START = 8192;
+/** The start of "user" or "home", or of the "for" after "password". */
+export const ACCOUNT_WORD = 16384;
+/** A hyphen or a point between hex digits, with another one group further on. */
+export const HEX_GROUPS = 32768;

@@ -1,21 +1,23 @@
 import type { Texts } from '../text/batch/batch';
-import { RowWindows } from '../text/batch/row-windows';
+import type { RowWindows } from '../text/batch/row-windows';
 import type { LinearRegex } from '../text/regex/linear-regex';
 import { AllowList } from './allow-list';
-import { KINDS, type Kind } from './kinds';
+import { JsonKeeper } from './keep-json';
+import { DEFAULT_PERSON_THRESHOLD, KINDS, type Kind } from './kinds';
+import { layeredSearch, scannerFor } from './layered-search';
 import { Masks } from './masks';
-import { narrowSearch } from './narrow-search';
+import { NameFinder } from './names/name-finder';
 import { ruleMatches } from './rule-matches';
-import { Search } from './search';
+import type { Search } from './search';
 import { Spans } from './spans';
+import { PlainText } from './spelling/plain-text';
 
 export interface DetectorOptions {
   kinds: readonly Kind[];
   rules?: readonly { name: string; regex: LinearRegex }[];
   allow?: readonly string[];
+  personThreshold?: number;
 }
-
-let scanner: RowWindows | undefined;
 
 /** Finds personal data in batches of text. */
 export class Detector {
@@ -25,16 +27,23 @@ export class Detector {
   readonly #allowed: AllowList | undefined;
   readonly #masks: Masks;
   readonly #search: Search;
+  readonly #scanner: RowWindows;
+  readonly #nameFinder: NameFinder | undefined;
+  readonly #json = new JsonKeeper();
+  readonly #plain = new PlainText();
   readonly #found = new Spans();
-  /** Holds the batch that `#found` describes, without keeping it alive. */
+  #result = this.#found;
+  /** Holds the batch that `#result` describes, without keeping it alive. */
   #lastBatch = new WeakSet<Texts>();
 
-  constructor({ kinds, rules = [], allow = [] }: DetectorOptions) {
+  constructor({ kinds, rules = [], allow = [], personThreshold = DEFAULT_PERSON_THRESHOLD }: DetectorOptions) {
     this.names = [...KINDS, ...rules.map((rule) => rule.name)];
     this.#rules = rules.map((rule) => rule.regex);
     this.#allowed = allow.length > 0 ? new AllowList(allow) : undefined;
     this.#masks = new Masks(this.names);
-    this.#search = new Search(kinds, this.#masks, narrowSearch(new Search(kinds, this.#masks)));
+    this.#search = layeredSearch(kinds, this.#masks);
+    this.#scanner = scannerFor(kinds);
+    this.#nameFinder = kinds.includes('person') ? new NameFinder(personThreshold) : undefined;
   }
 
   /**
@@ -42,37 +51,44 @@ export class Detector {
    * The result is good until a call with another batch. The same batch is not searched twice in a row.
    */
   find(texts: Texts): Spans {
-    if (this.#lastBatch.has(texts)) return this.#found;
+    if (this.#lastBatch.has(texts)) return this.#result;
     this.#found.count = 0;
     const ruled = ruleMatches(this.#rules, texts, this.#masks);
     const { bytes, starts, ends } = texts;
     let rule = 0;
-    scanner ??= new RowWindows('clues', 'scan');
-    scanner.each(texts, ({ first, last, output: clues }) => {
-      const search = this.#search;
+    const search = this.#search;
+    const escapedRows: number[] = [];
+    const run = (row: number, start: number, end: number) => {
+      search.run(row, start, end, start > starts[row]);
+      if (this.#nameFinder && search.mayBeEscaped && escapedRows.at(-1) !== row) escapedRows.push(row);
+    };
+    this.#scanner.each(texts, ({ first, last, output: clues }) => {
       search.use(bytes, clues, this.#found);
       for (let row = first; row < last; row++) {
         let start = starts[row];
         for (; rule < ruled.count && ruled.rows[rule] === row; start = ruled.ends[rule++]) {
-          search.run(row, start, ruled.starts[rule], start > starts[row]);
+          run(row, start, ruled.starts[rule]);
           this.#found.add(row, ruled.kinds[rule], ruled.starts[rule], ruled.ends[rule]);
         }
-        const cut = start > starts[row];
-        if (cut || search.nextClue < ends[row]) search.run(row, start, ends[row], cut);
+        if (start > starts[row] || search.nextClue < ends[row]) run(row, start, ends[row]);
       }
     });
-    if (this.#allowed) this.#dropAllowed(texts, this.#allowed);
+    const found = this.#nameFinder?.find(texts, escapedRows, this.#found) ?? this.#found;
+    if (this.#allowed) this.#dropAllowed(texts, found, this.#allowed);
+    this.#result = this.#json.fit(texts, found);
     this.#lastBatch = new WeakSet([texts]);
-    return this.#found;
+    return this.#result;
   }
 
-  #dropAllowed(texts: Texts, allowed: AllowList): void {
-    const found = this.#found;
+  #dropAllowed(texts: Texts, found: Spans, allowed: AllowList): void {
     const { count, rows, kinds, starts, ends } = found;
     found.count = 0;
     for (let i = 0; i < count; i++) {
       const row = { bytes: texts.bytes, start: texts.starts[rows[i]], end: texts.ends[rows[i]] };
-      if (!allowed.covers(row, starts[i], ends[i])) found.add(rows[i], kinds[i], starts[i], ends[i]);
+      if (allowed.covers(row, starts[i], ends[i])) continue;
+      const plain = this.#plain.read(texts.bytes, starts[i], ends[i]);
+      if (plain.bytes === texts.bytes || !allowed.covers(plain, plain.start, plain.end))
+        found.add(rows[i], kinds[i], starts[i], ends[i]);
     }
   }
 }

@@ -47,6 +47,9 @@ export class DigitGroups {
   readonly separators = new Uint8Array(MAX_GROUPS);
   /** The first group in brackets, or -1. */
   bracketed = -1;
+  /** The group after the stray space, or -1; and whether a lenient reading would have gone on past the last group. */
+  stray = -1;
+  endsAtStray = false;
   readonly #totals = new Int32Array(MAX_GROUPS + 1);
 
   end(group: number): number {
@@ -71,10 +74,13 @@ export class DigitGroups {
     return to - from > 1 ? this.separators[from + 1] : 0;
   }
 
-  read(text: Stretch, first: number): void {
+  /** With `lenient`, one separator may have a space too many beside it. */
+  read(text: Stretch, first: number, lenient = false): void {
     this.count = 0;
+    this.stray = -1;
+    this.endsAtStray = false;
     if (!isDigit(text.at(first)) || (isDigit(text.at(first - 1)) && !text.startsWord(first))) return;
-    const plusSize = text.at(first - 1) === PLUS ? 1 : text.has('%2b', first - 3) ? 3 : 0;
+    const plusSize = text.at(first - 1) === PLUS ? 1 : 0;
     const spacedPlus =
       text.has(' + ', first - 3) && !isDigit(text.at(first - 4)) && text.at(text.skip(DIGITS, first, 3)) === SPACE;
     this.plus = plusSize > 0 || spacedPlus;
@@ -102,9 +108,19 @@ export class DigitGroups {
         separator = text.at(at + 1);
         at += 3;
       } else if (sign === SPACE || sign === HYPHEN || sign === POINT || sign === SLASH) at++;
-      else if (text.has('%20', at)) {
-        separator = SPACE;
-        at += 3;
+      const second = text.at(at);
+      const isStray =
+        sign === SPACE
+          ? second === SPACE || second === HYPHEN || second === POINT
+          : second === SPACE &&
+            (sign === HYPHEN || (sign === POINT && this.count > 1 && this.separators[this.count - 1] === POINT));
+      if (isStray && this.stray < 0 && (isDigit(text.at(at + 1)) || text.at(at + 1) === OPEN)) {
+        this.endsAtStray = !lenient;
+        if (lenient) {
+          this.stray = this.count;
+          separator = sign === SPACE ? second : sign;
+          at++;
+        }
       }
       open = this.count <= 2 && text.at(at) === OPEN && text.at(text.skip(DIGITS, at + 1, 5)) === CLOSE;
       if (open) at++;

@@ -33,7 +33,18 @@ function canonical(kind: string, value: string): string {
       return value.normalize('NFKC').replace(/%[\da-f]{2}|\D/gi, '');
     case 'iban':
       return value.normalize('NFKC').replace(/\W/g, '').toUpperCase();
+    case 'mac':
+      return value.replace(/\W/g, '').toLowerCase();
+    case 'person':
+    case 'address':
+    case 'handle':
+      return value
+        .normalize('NFKC')
+        .replace(/[\s+,@]+/g, ' ')
+        .trim()
+        .toLowerCase();
     case 'ip':
+      return value.normalize('NFKC').replaceAll('-', '.').toLowerCase();
     case 'id':
       return value.normalize('NFKC').toLowerCase();
     default:

@@ -8,9 +8,9 @@ export const LONGEST_NAME = 40;
 const NAME_BYTES = byteSet(/[A-Z\d_]/);
 const HASH_BYTES = byteSet(/[\da-f]/);
 
-/** `<EMAIL>`, or with a hash `<EMAIL:0123456789ab>`. */
-export const maskOf = (name: string, hash?: string): Buffer =>
-  Buffer.from(`<${name.toUpperCase()}${hash ? `:${hash}` : ''}>`);
+/** `<EMAIL>`, or with a hash `<EMAIL:0123456789ab>`, with `quote` on both sides. */
+export const maskOf = (name: string, quote: string, hash?: string): Buffer =>
+  Buffer.from(`${quote}<${name.toUpperCase()}${hash ? `:${hash}` : ''}>${quote}`);
 
 /** Recognises the masks of an earlier pass, so that they are not masked again. */
 export class Masks {

@@ -3,21 +3,22 @@ import { charSize, charStart, codePointAt, isWhiteSpace } from '../text/batch/co
 import { LazyTexts } from '../text/batch/lazy-texts';
 import { Splicer } from '../text/batch/splicer';
 import { lowercaser } from '../text/tokens/lowercase';
+import { QUOTES } from './keep-json';
 import type { Spans } from './spans';
 
 /** Applies an action to a batch's matches. The result is good until the next call. */
 export type Rewriter = (texts: Texts, found: Spans) => Texts;
 
-/** What takes the place of a match. */
-export type Replacement = (kind: number, bytes: Uint8Array, start: number, end: number) => Uint8Array;
+/** What takes the place of a match, which is in `bytes`. */
+export type Replacement = (found: Spans, match: number, bytes: Uint8Array) => Uint8Array;
 
-const NOTHING = new Uint8Array(0);
+/** What a removed match leaves: nothing, or an empty string in place of a JSON number. */
+const REMAINS = QUOTES.map((quote) => Buffer.from(quote + quote));
 
 function replaceAll(splicer: Splicer, texts: Texts, found: Spans, replacement: Replacement): Texts {
   const { count, rows, kinds, starts, ends } = found;
   for (let i = 0; i < count; i++) {
-    if (kinds[i] >= 0)
-      splicer.replace(rows[i], starts[i], ends[i], replacement(kinds[i], texts.bytes, starts[i], ends[i]));
+    if (kinds[i] >= 0) splicer.replace(rows[i], starts[i], ends[i], replacement(found, i, texts.bytes));
   }
   return splicer.finish();
 }
@@ -43,7 +44,7 @@ export function remover(lowercase: boolean): Rewriter {
   const lower = lowercase ? lowercaser() : undefined;
   return (texts, found) => {
     splicer.begin(texts);
-    const rest = replaceAll(splicer, texts, found, () => NOTHING);
+    const rest = replaceAll(splicer, texts, found, ({ quotes }, match) => REMAINS[quotes[match]]);
     trim(rest);
     return lower ? new LazyTexts(rest, { cased: rest }, () => lower(rest)) : rest;
   };
@@ -92,7 +93,7 @@ export function lowercasingMasker(replacement: Replacement): Rewriter {
         splicer.replace(row, starts[piece], ends[piece], pieces.bytes, pieces.starts[piece], pieces.ends[piece]);
         if (match === found.count || found.rows[match] !== row) break;
         const [kind, start, end] = [found.kinds[match], found.starts[match], found.ends[match]];
-        if (kind >= 0) splicer.replace(row, start, end, replacement(kind, texts.bytes, start, end));
+        if (kind >= 0) splicer.replace(row, start, end, replacement(found, match, texts.bytes));
       }
     }
     return splicer.finish();

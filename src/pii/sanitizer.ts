@@ -3,9 +3,11 @@ import { asBuffer } from '../text/batch/code-points';
 import { linearRegex } from '../text/regex/linear-regex';
 import { Detector } from './detector';
 import { hashKey, hashOf } from './hash-key';
-import type { Kind } from './kinds';
+import { QUOTES } from './keep-json';
+import { DEFAULT_KINDS, KINDS, type Kind } from './kinds';
 import { maskOf } from './masks';
 import { lowercasingMasker, masker, type Replacement, type Rewriter, remover } from './rewriters';
+import { ESCAPES, PlainText, URL_ENCODING } from './spelling/plain-text';
 
 export interface SanitizerOptions {
   detect: Kind[];
@@ -13,31 +15,46 @@ export interface SanitizerOptions {
   lowercase: boolean;
   rules: { name: string; pattern: string }[];
   allow: string[];
+  person_threshold?: number;
 }
 
 const MAX_DETECTORS = 8;
 /** Steps that look for the same things share a detector, and so search a batch once between them. */
 const detectors = new Map<string, Detector>();
 
-async function detectorFor({ detect, rules, allow }: SanitizerOptions): Promise<Detector> {
+async function detectorFor({ detect, rules, allow, person_threshold }: SanitizerOptions): Promise<Detector> {
   const compiled = await Promise.all(
     rules.map(async ({ name, pattern }) => ({ name, regex: await linearRegex(pattern) })),
   );
-  const key = JSON.stringify([detect, rules, allow]);
-  const detector = detectors.get(key) ?? new Detector({ kinds: detect, rules: compiled, allow });
+  const key = JSON.stringify([detect, rules, allow, person_threshold]);
+  const detector =
+    detectors.get(key) ?? new Detector({ kinds: detect, rules: compiled, allow, personThreshold: person_threshold });
   if (detectors.size >= MAX_DETECTORS) detectors.clear();
   detectors.set(key, detector);
   return detector;
 }
 
+/** A rule is hashed as the default kind that it is named after, if any: `person` and the like change no rule's hashes. */
+const ruleSpelling = (name: string) => (DEFAULT_KINDS.some((kind) => kind === name) ? name : '');
+
 function replacementFor(action: 'mask' | 'hash', names: readonly string[]): Replacement {
   if (action === 'mask') {
-    const masks = names.map((name) => maskOf(name));
-    return (kind) => masks[kind];
+    const masks = QUOTES.map((quote) => names.map((name) => maskOf(name, quote)));
+    return ({ kinds, quotes }, match) => masks[quotes[match]][kinds[match]];
   }
   const key = hashKey();
-  return (kind, bytes, start, end) =>
-    maskOf(names[kind], hashOf(key, names[kind], asBuffer(bytes).toString('utf8', start, end)));
+  const plain = new PlainText();
+  return ({ kinds, starts, ends, quotes }, match, bytes) => {
+    const name = names[kinds[match]];
+    const isVerbatim = name === 'secret' || kinds[match] >= KINDS.length;
+    plain.read(bytes, starts[match], ends[match], isVerbatim ? [] : [ESCAPES, URL_ENCODING]);
+    const value = asBuffer(plain.bytes).toString('utf8', plain.start, plain.end);
+    return maskOf(
+      name,
+      QUOTES[quotes[match]],
+      hashOf(key, kinds[match] < KINDS.length ? name : ruleSpelling(name), value),
+    );
+  };
 }
 
 function rewriterFor({ action, lowercase }: SanitizerOptions, names: readonly string[]): Rewriter {

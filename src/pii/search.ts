@@ -1,18 +1,24 @@
+import { findAddress } from './address/address';
 import { TOKEN_BYTES } from './ascii';
 import * as Clue from './clues';
 import { KINDS, type Kind } from './kinds';
 import { findCard } from './kinds/card';
 import { findEmail } from './kinds/email';
+import { findAccount, findMention } from './kinds/handle';
 import { findIban } from './kinds/iban';
 import { findDigitRun, findUuid } from './kinds/id';
+import { findIpInHost } from './kinds/ip-host';
 import { findIpv4 } from './kinds/ipv4';
 import { findIpv6 } from './kinds/ipv6';
+import { findMac } from './kinds/mac';
 import { findPhone } from './kinds/phone';
 import { findPrivateKey, findToken } from './kinds/secret-tokens';
 import { findAssignedSecret, findOptionSecret } from './kinds/secret-values';
 import { findSsn } from './kinds/ssn';
 import type { Masks } from './masks';
 import { Spans } from './spans';
+import type { Decoder } from './spelling/plain-copy';
+import { ESCAPES, URL_ENCODING } from './spelling/plain-text';
 import { type Finder, Stretch } from './stretch';
 
 /** Each tier claims what it can before the next looks at what is left. Within a tier, the leftmost clue goes first. */
@@ -28,23 +34,36 @@ const TIERS: [kind: Kind, clue: number, find: Finder][][] = [
     ['iban', Clue.CHECK_DIGITS, findIban],
     ['ip', Clue.HEX_COLON, findIpv6],
     ['ip', Clue.DOTTED_DIGITS, findIpv4],
+    ['ip', Clue.DOTTED_DIGITS, findIpInHost],
+    ['mac', Clue.HEX_COLON | Clue.HEX_GROUPS, findMac],
   ],
   [
     ['card', Clue.MANY_DIGITS, findCard],
     ['ssn', Clue.MANY_DIGITS, findSsn],
     ['phone', Clue.MANY_DIGITS, findPhone],
   ],
+  [
+    ['handle', Clue.AT_SIGN, findMention],
+    ['handle', Clue.ACCOUNT_WORD, findAccount],
+  ],
   [['id', Clue.UUID_HYPHEN, findUuid]],
+  [['address', Clue.NUMBER_START, findAddress]],
   [['id', Clue.DIGIT_RUN, findDigitRun]],
 ];
+/** Secrets are looked for before a URL is decoded, as the `%20` or `%26` in a password would end it too soon. */
+const DECODINGS = [
+  { tier: 0, clue: Clue.ESCAPED, decoder: ESCAPES },
+  { tier: 2, clue: Clue.URL_ENCODED, decoder: URL_ENCODING },
+];
+const DECODED_CLUES = Clue.ESCAPED | Clue.URL_ENCODED;
 
 interface Tier {
   clues: number;
   finders: { kind: number; clue: number; find: Finder }[];
 }
 
-/** Adds the matches in `bytes[start .. end)`, which has the clue `WIDE_FORM`, to `found`. */
-export type WideSearch = (bytes: Uint8Array, start: number, end: number, found: Spans) => void;
+/** Adds to `found` the matches in `bytes[start .. end)` as `decoder` reads it. False if it holds nothing to decode. */
+export type DecodedSearch = (decoder: Decoder, bytes: Uint8Array, start: number, end: number, found: Spans) => boolean;
 
 const PHONE = KINDS.indexOf('phone');
 const NONE = -1;
@@ -60,18 +79,19 @@ const RESTARTS = 8;
 export class Search {
   readonly #tiers: Tier[];
   readonly #masks: Masks;
-  readonly #searchWide: WideSearch | undefined;
+  readonly #searchDecoded: DecodedSearch | undefined;
   readonly #text = new Stretch();
   /** Matches whose gaps are still being searched, as a stack. */
   readonly #pending = new Spans();
   #bytes: Uint8Array = new Uint8Array(0);
   #clues: Int32Array = new Int32Array(0);
   #found = new Spans();
+  #first = 0;
   #next = 0;
   #row = 0;
 
-  constructor(kinds: readonly Kind[], masks: Masks, searchWide?: WideSearch) {
-    this.#searchWide = searchWide;
+  constructor(kinds: readonly Kind[], masks: Masks, searchDecoded?: DecodedSearch) {
+    this.#searchDecoded = searchDecoded;
     this.#masks = masks;
     this.#tiers = TIERS.map((tier) => tier.filter(([kind]) => kinds.includes(kind))).map((tier) => ({
       clues: tier.reduce((all, [, clue]) => all | clue, 0),
@@ -87,6 +107,12 @@ export class Search {
     this.#found = found;
   }
 
+  /** Whether the clues that the last `run` passed say that its text may hold something to decode. */
+  get mayBeEscaped(): boolean {
+    for (let i = this.#first; i < this.#next; i += 2) if (this.#clues[i + 1] & DECODED_CLUES) return true;
+    return false;
+  }
+
   /** The place of the first clue that no search has passed. */
   get nextClue(): number {
     return this.#next < this.#clues.length ? this.#clues[this.#next] : 0x7fffffff;
@@ -95,10 +121,10 @@ export class Search {
   /** Searches `[start .. end)` of `row`, after all that was searched before. It is `cut` if a match ends at `start`. */
   run(row: number, start: number, end: number, cut: boolean): void {
     while (this.nextClue < start) this.#next += 2;
-    const from = this.#next;
+    this.#first = this.#next;
     while (this.nextClue < end) this.#next += 2;
     this.#row = row;
-    this.#search(start, end, from, this.#next, cut ? KINDS.length : NONE, 0, RESTARTS);
+    this.#search(start, end, this.#first, this.#next, cut ? KINDS.length : NONE, 0, RESTARTS);
   }
 
   /** The clues are `[from .. to)`, and `previous` is the kind of the match that ends at `start`. */
@@ -123,11 +149,11 @@ export class Search {
     text.reset(this.#bytes, start, end);
     if (present & Clue.MASK_START) this.#keepMasks(from, to);
     let tier = firstTier;
-    if (pending.count === base && present & Clue.WIDE_FORM && this.#searchWide) {
-      if (restarts >= 0) this.#searchWide(this.#bytes, start, end, pending);
-      tier = this.#tiers.length;
-    }
     for (; tier < this.#tiers.length && pending.count === base; tier++) {
+      if (present & DECODED_CLUES && this.#decodes(tier, present, start, end)) {
+        tier = this.#tiers.length;
+        break;
+      }
       const current = this.#tiers[tier];
       if ((present & current.clues) === 0) continue;
       text.phoneEnd = previous === PHONE ? start : -1;
@@ -158,6 +184,12 @@ export class Search {
     pending.count = base;
   }
 
+  /** Leaves `[start .. end)` to the search of a decoded copy, if it holds anything that is decoded before this tier. */
+  #decodes(tier: number, clues: number, start: number, end: number): boolean {
+    const decoding = DECODINGS.find((decoding) => decoding.tier === tier && clues & decoding.clue);
+    return (decoding && this.#searchDecoded?.(decoding.decoder, this.#bytes, start, end, this.#pending)) ?? false;
+  }
+
   #keepMasks(from: number, to: number): void {
     for (let i = from; i < to; i += 2) {
       const kind = this.#masks.find(this.#text, this.#clues[i]);
@@ -170,7 +202,9 @@ export class Search {
     const text = this.#text;
     for (let i = 0; i < finders.length; i++) {
       const { kind, clue, find } = finders[i];
-      if (clues & clue && find(text, at) && text.matchStart >= free) return this.#keep(kind);
+      if (!(clues & clue && find(text, at))) continue;
+      if (text.matchStart >= free) return this.#keep(kind);
+      text.further.length = 0;
     }
     return free;
   }
@@ -178,6 +212,12 @@ export class Search {
   #keep(kind: number): number {
     const text = this.#text;
     this.#pending.add(this.#row, kind, text.matchStart, text.matchEnd);
+    const { further } = text;
+    if (further.length > 0) {
+      for (let i = 0; i < further.length; i += 2) this.#pending.add(this.#row, kind, further[i], further[i + 1]);
+      text.matchEnd = further[further.length - 1];
+      further.length = 0;
+    }
     text.phoneEnd = kind === PHONE ? text.matchEnd : -1;
     return text.matchEnd;
   }

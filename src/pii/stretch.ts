@@ -1,4 +1,4 @@
-import { BACKSLASH, type ByteSet, byteSet, HEX_DIGITS, isAlphanumeric, isDigit, PERCENT, toLower, ZERO } from './ascii';
+import { BACKSLASH, type ByteSet, byteSet, HEX_DIGITS, isAlphanumeric, isDigit, PERCENT, toLower } from './ascii';
 
 /** Looks for one kind of value around a clue at `at`, and `claim`s it. Failing must be cheap: it happens at each clue. */
 export type Finder = (text: Stretch, at: number) => boolean;
@@ -16,6 +16,8 @@ export class Stretch {
   phoneEnd = -1;
   matchStart = 0;
   matchEnd = 0;
+  /** The start and end of each further match, where a finder claims a whole list. */
+  readonly further: number[] = [];
 
   reset(bytes: Uint8Array, start: number, end: number): void {
     this.bytes = bytes;
@@ -69,25 +71,25 @@ export class Stretch {
   }
 
   /** The value of the digits `[from .. to)`. */
-  value(from: number, to: number): number {
+  value(from: number, to: number, base = 10): number {
     let value = 0;
-    for (let at = from; at < to; at++) value = value * 10 + this.bytes[at] - ZERO;
+    for (let at = from; at < to; at++) value = value * base + (this.bytes[at] & 0x0f) + (this.bytes[at] > 0x40 ? 9 : 0);
     return value;
   }
 
-  /** The size of the escape that starts at `at`, such as `%2C`, `\n` or `\u003c`; or 0. */
+  /** The size of the escape that starts at `at`, such as `%2C`, `\n` or `\x3c`; or 0. */
   escapeSize(at: number): number {
     const first = this.at(at);
     if (first === PERCENT) return isDigit(this.at(at + 1)) && HEX_DIGITS[this.at(at + 2)] === 1 ? 3 : 0;
     if (first !== BACKSLASH) return 0;
     if (ESCAPE_LETTERS[this.at(at + 1)] === 1) return 2;
-    return this.has('u00', at + 1) && this.skip(HEX_DIGITS, at + 4, 2) === at + 6 ? 6 : 0;
+    return this.at(at + 1) === 0x78 && isDigit(this.at(at + 2)) && HEX_DIGITS[this.at(at + 3)] === 1 ? 4 : 0;
   }
 
   /** Whether no word runs into `at` from the left. The letters and digits of an escape are no word. */
   startsWord(at: number): boolean {
     if (!isAlphanumeric(this.at(at - 1))) return true;
-    return this.escapeSize(at - 2) === 2 || this.escapeSize(at - 3) === 3 || this.escapeSize(at - 6) === 6;
+    return this.escapeSize(at - 2) === 2 || this.escapeSize(at - 3) === 3;
   }
 
   /** `at`, or the end of the escape whose sign stands just before it. */

@@ -1,10 +1,10 @@
 import { containsPii } from '../../src/pii/contains-pii';
-import { KINDS } from '../../src/pii/kinds';
+import { DEFAULT_KINDS } from '../../src/pii/kinds';
 import { textsOf } from '../../src/text/batch/batch';
 import { marker, samples, unmarked } from './support';
 
 const mark = marker();
-const markAll = marker(KINDS);
+const markAll = marker(DEFAULT_KINDS);
 
 describe.each(['logs.txt', 'tickets.txt'])('%s', (name) => {
   test.each(samples(name))('%s', (line) => expect(mark([unmarked(line)])).toEqual([line]));

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { KINDS } from '../../src/pii/kinds';
+import { DEFAULT_KINDS } from '../../src/pii/kinds';
+import { layeredSearch } from '../../src/pii/layered-search';
 import { Masks } from '../../src/pii/masks';
-import { Search } from '../../src/pii/search';
 import { Spans } from '../../src/pii/spans';
 import { textsOf } from '../../src/text/batch/batch';
 import { spacedTexts } from '../support/spaced-texts';
@@ -9,9 +9,11 @@ import { jumbles, VALUES, WIDE } from './generators';
 import { marked, marker, sanitizing, unmarked } from './support';
 
 const numRuns = Number(process.env.RUNS ?? 300);
-const mark = marker(KINDS);
+const mark = marker(DEFAULT_KINDS);
+/** Matches are fitted to JSON, which spelling.test.ts covers. */
+const mayHoldJson = (row) => /\{|^\s*[["]/.test(row);
 
-test.each(KINDS)('any %s is found in any surroundings', (kind) => {
+test.each(DEFAULT_KINDS)('any %s is found in any surroundings', (kind) => {
   const before = fc.constantFrom('', 'see ', 'a\n', '\t', '"', '[', 'is: ', '😀', 'ありがとう ', '<b>', '|', 'x, ');
   const after = fc.constantFrom('', ' then', '.', '. So', ',', '\n12', '"', ']', '?', 'です', '</b>', '|', ';');
   fc.assert(
@@ -30,7 +32,7 @@ test('text outside matches is untouched, by every action', async () => {
     ),
   );
   const MATCH = /«([a-z]+):[^»]*»/g;
-  const MASK = new RegExp(`(<(?:${KINDS.join('|').toUpperCase()})>)`);
+  const MASK = new RegExp(`(<(?:${DEFAULT_KINDS.join('|').toUpperCase()})>)`);
   const trim = (text) => text.replace(/^\p{White_Space}+|\p{White_Space}+$/gu, '');
   const lowerAroundMasks = (row) =>
     row
@@ -38,7 +40,8 @@ test('text outside matches is untouched, by every action', async () => {
       .map((piece, i) => (i % 2 ? piece : piece.toLowerCase()))
       .join('');
   fc.assert(
-    fc.property(jumbles([...WIDE, 'İ', 'Σ', 'Q']), (rows) => {
+    fc.property(jumbles([...WIDE, 'İ', 'Σ', 'Q']), (jumble) => {
+      const rows = jumble.filter((row) => !mayHoldJson(row));
       const marks = mark(rows);
       expect(marks.map(unmarked)).toEqual(rows);
       const masked = marks.map((row) => row.replace(MATCH, (_, kind) => `<${kind.toUpperCase()}>`));
@@ -70,7 +73,7 @@ test.each([
 });
 
 test('the scan hides nothing: asking every finder at every place finds the same', () => {
-  const search = new Search(KINDS, new Masks(KINDS));
+  const search = layeredSearch(DEFAULT_KINDS, new Masks(DEFAULT_KINDS));
   const plainFind = ({ count, bytes, starts, ends }) => {
     const found = new Spans();
     const everyPlace = Int32Array.from({ length: 2 * bytes.length }, (_, i) => (i % 2 ? -1 : i / 2));
@@ -79,7 +82,8 @@ test('the scan hides nothing: asking every finder at every place finds the same'
     return found;
   };
   fc.assert(
-    fc.property(jumbles(), fc.constantFrom(textsOf, spacedTexts), (rows, layout) => {
+    fc.property(jumbles(), fc.constantFrom(textsOf, spacedTexts), (jumble, layout) => {
+      const rows = jumble.filter((row) => !mayHoldJson(row));
       expect(mark(rows, layout)).toEqual(marked(textsOf(rows), plainFind));
     }),
     { numRuns },

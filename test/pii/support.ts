@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Detector } from '../../src/pii/detector';
-import { KINDS } from '../../src/pii/kinds';
+import { DEFAULT_KINDS, KINDS } from '../../src/pii/kinds';
 import { sanitize } from '../../src/steps/text/sanitize';
 import { stringsOf, textsOf } from '../../src/text/batch/batch';
 
 /** A function from texts to the same with `«kind:value»` around each match. */
-export function marker(kinds = KINDS.filter((kind) => kind !== 'id')) {
+export function marker(kinds = DEFAULT_KINDS.filter((kind) => kind !== 'id')) {
   const detector = new Detector({ kinds });
   return (rows, layout = textsOf) => marked(layout(rows), (texts) => detector.find(texts));
 }

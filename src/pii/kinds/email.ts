@@ -1,25 +1,11 @@
 import { charSize, charStart, codePointAt } from '../../text/batch/code-points';
-import {
-  AT,
-  byteSet,
-  COLON,
-  HYPHEN,
-  isAlphanumeric,
-  isDigit,
-  isLetter,
-  PERCENT,
-  POINT,
-  QUOTE,
-  TOKEN_BYTES,
-} from '../ascii';
+import { AT, byteSet, COLON, HYPHEN, isAlphanumeric, isDigit, isLetter, POINT, QUOTE, TOKEN_BYTES } from '../ascii';
 import type { Finder, Stretch } from '../stretch';
 import { WordTable } from '../word-table';
 
 const LOCAL_BYTES = byteSet(/[\w.+'-]/);
 const LEADING_SIGNS = byteSet(/[.'-]/);
 const QUOTED_BYTES = byteSet(/[\w .+'-]/);
-/** `+`, `-`, `.` and `_` as a URL may write them. */
-const LOCAL_ESCAPES = ['%2b', '%2d', '%2e', '%5f'];
 
 const ENDINGS = new WordTable([
   ['file', 'png jpg jpeg gif svg webp avif ico css js mjs json tgz service socket timer mount slice scope'],
@@ -55,7 +41,6 @@ function localStart(text: Stretch, sign: number): number {
     const previous = charStart(text.bytes, start);
     if (LOCAL_BYTES[text.at(previous)] === 1) start = text.skipBack(LOCAL_BYTES, previous);
     else if (letterKind(text, previous) === script) start = previous;
-    else if (text.at(previous) === PERCENT && text.hasAny(LOCAL_ESCAPES, previous)) start = previous;
     else break;
   }
   const afterEscape = text.afterEscape(start);
@@ -92,10 +77,9 @@ function domainEnd(text: Stretch, start: number): number {
   return end;
 }
 
-/** A name, `@` or its URL encoding, and a domain; in any script. */
+/** A name, `@` and a domain; in any script. */
 export const findEmail: Finder = (text, at) => {
-  const signSize = text.at(at) === AT ? 1 : text.has('%40', at) ? 3 : text.has('%2540', at) ? 5 : 0;
-  const end = signSize > 0 ? domainEnd(text, at + signSize) : -1;
+  const end = text.at(at) === AT ? domainEnd(text, at + 1) : -1;
   if (end < 0) return false;
   const start = localStart(text, at);
   // `spark://driver@host.example:7077` names a service.

@@ -1,7 +1,9 @@
 import {
+  BLANKS,
   byteSet,
   COLON,
   DIGITS,
+  GREATER,
   HYPHEN,
   isAlphanumeric,
   isDigit,
@@ -23,14 +25,15 @@ const WORDS = new WordTable([
   ['address', 'ip ips addr address host dns server from to tcp udp localhost'],
 ]);
 const BEFORE_VALUE = byteSet(/[ \t:="'.(]/);
+const COMPARISONS = ['>=', '<=', '~=', '~>'];
 const JOINERS = byteSet(/[-_/]/);
 const BEFORE_PRODUCT = byteSet(/[\0\s"'(;=,]/);
 
-/** The end of four numbers up to 255 with points between them, or -1. */
-export function dottedQuadEnd(text: Stretch, start: number): number {
+/** The end of four numbers up to 255 with `sign` between them, or -1. */
+export function dottedQuadEnd(text: Stretch, start: number, sign = POINT): number {
   let end = start - 1;
   for (let part = 0; part < 4; part++) {
-    if (part > 0 && text.at(end) !== POINT) return -1;
+    if (part > 0 && text.at(end) !== sign) return -1;
     const from = end + 1;
     end = text.skip(DIGITS, from, 4);
     if (end === from || end - from > 3 || text.value(from, end) > 255) return -1;
@@ -46,7 +49,13 @@ function isVersion(text: Stretch, start: number, end: number): boolean {
   const wordEnd = JOINERS[before] === 1 ? start - 1 : text.skipBack(BEFORE_VALUE, start, 4);
   const word = WORDS.get(text, wordStart(text, wordEnd), wordEnd);
   if (word !== undefined) return word === 'version';
-  if (text.has('~', start - 1) || text.has('==', start - 2) || text.has('>= ', start - 3)) return true;
+  const operatorEnd = text.skipBack(BLANKS, start, 1);
+  const isUpperBound = text.hasAny([',<', ' <'], start - 2) && text.at(start) === ZERO && text.at(end) !== GREATER;
+  if (text.has('~', start - 1) || text.has('==', start - 2) || isUpperBound) return true;
+  if (text.hasAny(COMPARISONS, operatorEnd - 2)) {
+    const nameEnd = text.skipBack(BLANKS, operatorEnd - 2, 1);
+    return WORDS.get(text, wordStart(text, nameEnd), nameEnd) !== 'address';
+  }
 
   const firstEnd = text.skip(DIGITS, start);
   const first = text.value(start, firstEnd);

@@ -100,3 +100,18 @@ export function hasTrunkPrefix(text: Stretch, groups: DigitGroups, count: number
   const startsWithDate = count > 2 && groups.shape(0, 2) === 22 && groups.separators[1] !== SPACE;
   return !counting && !(startsWithDate && groups.separator(0, count) === 0);
 }
+
+/** 3-3-4 with hyphens, and a space astray inside one of the groups: `202-555-01 47`. */
+export function isSplitAmerican(text: Stretch, groups: DigitGroups, count: number): boolean {
+  if (count !== 4 || groups.digits(count) !== 10 || text.bytes[groups.starts[0]] < ZERO + 2) return false;
+  const isBreak = (group: number) => groups.digits(group) === 3 || groups.digits(group) === 6;
+  const spaces = [1, 2, 3].filter((group) => !isBreak(group) || groups.separators[group] === SPACE);
+  return spaces.length === 1 && groups.separators[spaces[0]] === SPACE;
+}
+
+/** A month and day, a slash and a time, as Chromium's logs have them: `0701/114930`. */
+export function isTimeStamp(text: Stretch, groups: DigitGroups, count: number): boolean {
+  if (count < 2 || groups.shape(0, 2) !== 46 || groups.separators[1] !== SLASH) return false;
+  const [day, time] = [groupValue(text, groups, 0), groupValue(text, groups, 1)];
+  return day > 100 && day <= 1231 && day % 100 <= 31 && time < 240000 && time % 10000 < 6000 && time % 100 < 60;
+}

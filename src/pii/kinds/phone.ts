@@ -17,7 +17,7 @@ import {
   ZERO,
 } from '../ascii';
 import { cueBefore, labelAfter } from '../cues';
-import { type DigitGroups, digitGroupsAt, endsNumber } from '../digit-groups';
+import { DigitGroups, digitGroupsAt, endsNumber } from '../digit-groups';
 import type { Finder, Stretch } from '../stretch';
 import { WordTable } from '../word-table';
 import {
@@ -26,6 +26,8 @@ import {
   isInternational,
   isOtherNumber,
   isSixDigitNumber,
+  isSplitAmerican,
+  isTimeStamp,
   northAmerican,
 } from './phone-shapes';
 
@@ -88,6 +90,7 @@ function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number)
   const { cue, direct, end: cueEnd } = cueBefore(text, start);
   if (hasUnit(text, end)) return false;
   if (direct && cue === 'phone') return true;
+  if (isTimeStamp(text, groups, count)) return direct && cue === 'call';
   if (edge === 'word') return direct && cue === 'call' && count > 2;
 
   // Forms that speak for themselves.
@@ -95,7 +98,7 @@ function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number)
   const american = northAmerican(text, groups, count);
   if (american === 'dialable' && (!named || groups.separator(0, count) !== SPACE)) return true;
   if (direct && cue === 'goods') return false;
-  if (american === 'shaped' || hasAreaCode(text, groups, count)) return true;
+  if (american === 'shaped' || isSplitAmerican(text, groups, count) || hasAreaCode(text, groups, count)) return true;
   if (isInternational(text, groups, count) && (count > 1 || !named)) return true;
   const isWhole = count === groups.count || groups.separator(0, count) !== SPACE;
   if (!named && isWhole && hasTrunkPrefix(text, groups, count)) return true;
@@ -122,15 +125,32 @@ function isPhone(text: Stretch, groups: DigitGroups, count: number, end: number)
   return digits >= 8 && digits <= 11 && continuesList(text, start);
 }
 
-/** 6 to 15 digits in a form that only phone numbers have, or near a word that says they are one. */
-export const findPhone: Finder = (text, at) => {
-  const groups = digitGroupsAt(text, at);
-  if (groups.count === 0 || groups.edge === 'code') return false;
+function claimPhone(text: Stretch, groups: DigitGroups): boolean {
   const count = groupsInPhone(text, groups);
-  if (groups.digits(count) < 7 && !isSixDigitNumber(text, groups, count)) return false;
+  if (count <= groups.stray || (groups.digits(count) < 7 && !isSixDigitNumber(text, groups, count))) return false;
   // No plan has this many groups, or lone digits past the first few; a table of numbers does.
   if (count > 7 || (count > 4 && groups.sizes[3] === 1 && groups.sizes[4] === 1)) return false;
   const end = extensionEnd(text, groups.end(count - 1));
   if (!endsNumber(text, end) || isOtherNumber(text, groups, count)) return false;
   return isPhone(text, groups, count, end) && text.claim(groups.start, end);
+}
+
+const lenient = new DigitGroups();
+
+/** Whether the groups, which stop at a stray space, are too short to be whole and make a phone number with the rest. */
+function claimPastStray(text: Stretch, groups: DigitGroups): boolean {
+  if (groups.digits(groups.count) >= (groups.plus ? 12 : 10)) return false;
+  lenient.read(text, groups.starts[0], true);
+  // Columns of numbers are set apart by two spaces too.
+  const isTable = !lenient.plus && lenient.separator(0, lenient.count) === SPACE && text.at(lenient.start) !== ZERO;
+  const isCued = ['phone', 'call'].includes(cueBefore(text, lenient.start).cue);
+  const isRange = lenient.count === 2 && !lenient.plus && lenient.bracketed < 0;
+  return (isCued || !(isTable || isRange)) && claimPhone(text, lenient);
+}
+
+/** 6 to 15 digits in a form that only phone numbers have, or near a word that says they are one. */
+export const findPhone: Finder = (text, at) => {
+  const groups = digitGroupsAt(text, at);
+  if (groups.count === 0 || groups.edge === 'code') return false;
+  return (groups.endsAtStray && claimPastStray(text, groups)) || claimPhone(text, groups);
 };

@@ -15,8 +15,10 @@ import {
   LESS,
   LETTERS,
   NEWLINE,
+  OPEN_SQUARE,
   QUOTE,
   RETURN,
+  SEMICOLON,
   SLASH,
   SPACE,
   TOKEN_BYTES,
@@ -64,7 +66,8 @@ const AT_SIGNS = byteSet(/@/);
 const BEFORE_AT_SIGN = byteSet(/[\w+/=-]/);
 const AFTER_PORT = byteSet(/[?#,;|)\]']/);
 const VARIABLE_STARTS = ['${', '{{', '$('];
-const SEMICOLON = 0x3b;
+const SPACES = byteSet(/[ \t\r\n]/);
+const QUOTES = byteSet(/["'\\]/);
 
 /** A value is judged by this many bytes at most, so that turning one down takes no longer however long it is. */
 const SAMPLE = 48;
@@ -153,6 +156,36 @@ function claimValue(text: Stretch, key: Key, at: number, prose: boolean): boolea
   return text.claim(start, unquotedEnd(text, start, text.end));
 }
 
+/** Where the first item starts, if a list as JSON, Python, Go or YAML writes it follows `at`; or -1. */
+function firstItem(text: Stretch, at: number): number {
+  const next = text.skip(SPACES, at, 64);
+  if (text.at(next) === OPEN_SQUARE) {
+    const item = text.skip(SPACES, next + 1, 64);
+    return QUOTES[text.at(item)] === 1 || SCHEMES.get(text, item, text.skip(LETTERS, item, 10)) ? item : -1;
+  }
+  return text.has('- ', next) && text.skip(BLANKS, at, 64) < next ? next + 2 : -1;
+}
+
+/** Claims each item of the list of `key` that starts at `first`. */
+function claimItems(text: Stretch, key: Key, first: number): boolean {
+  const spans = text.further;
+  const isYaml = text.has('- ', first - 2);
+  for (let item = first; item >= 0; ) {
+    const opened = text.skip(QUOTES, item, 2);
+    const isClaimed = claimValue(text, key, item, false);
+    if (isClaimed) spans.push(text.matchStart, text.matchEnd);
+    const end = isClaimed ? text.matchEnd : text.skip(ENCODED, opened, SAMPLE);
+    const after = text.skip(QUOTES, end, 2);
+    const comma = text.skip(SPACES, after, 64);
+    const next = text.skip(SPACES, comma + 1, 64);
+    if (isYaml) item = text.has('- ', comma) && comma > after ? comma + 2 : -1;
+    else item = text.at(comma) === COMMA && QUOTES[text.at(next)] === 1 ? next : -1;
+  }
+  if (spans.length === 0) return false;
+  const [start, end] = spans.splice(0, 2);
+  return text.claim(start, end);
+}
+
 /** The password in `scheme://user:password@host`. `start` is just after the slashes. */
 function claimUrlPassword(text: Stretch, start: number): boolean {
   let end = text.skip(AUTHORITY, start);
@@ -180,8 +213,11 @@ export const findAssignedSecret: Finder = (text, at) => {
   // In `password= user=bob` the password is empty.
   const isSpaced = sign === COLON || keyEnd < at || signEnd > at + 1;
   const value = isSpaced ? text.skip(BLANKS, signEnd, 16) : signEnd;
-  const key = keyBefore(text, keyEnd, value);
+  const item = firstItem(text, value);
+  const isPlural = item >= 0 && text.has('s', keyEnd - 1);
+  const key = keyBefore(text, keyEnd, value) ?? (isPlural ? keyBefore(text, keyEnd - 1, value) : undefined);
   if (key === undefined) return false;
+  if (item >= 0) return claimItems(text, key, item);
   // "The secret: patience" is a sentence.
   const prose = sign === COLON && value > signEnd;
   const isSentence = prose && text.has(' secret', keyEnd - 7) && isLetter(text.at(keyEnd - 8));

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import { SpecError } from '../../errors';
 import { hashKey, keyFingerprint } from '../../pii/hash-key';
-import { KINDS } from '../../pii/kinds';
+import { DEFAULT_KINDS, DEFAULT_PERSON_THRESHOLD, kindsOf } from '../../pii/kinds';
 import { LONGEST_NAME } from '../../pii/masks';
 import type { Texts } from '../../text/batch/batch';
 import { rowStep } from '../kernel-step';
 import { columnName, reads } from '../options';
+import { kindsToDetect } from './kinds-to-detect';
 
 const rule = z.strictObject({
   name: z
@@ -21,10 +22,15 @@ export const sanitize = rowStep({
   options: z.strictObject({
     column: reads('text'),
     as: columnName.optional().describe('The column to write; by default the one that is read'),
-    detect: z
-      .array(z.enum(KINDS))
-      .default([...KINDS])
-      .describe('The built-in kinds to look for'),
+    detect: kindsToDetect.default([...DEFAULT_KINDS]),
+    person_threshold: z
+      .number()
+      .min(0)
+      .max(1)
+      .optional()
+      .describe(
+        `How sure the tagger must be of a name; default ${DEFAULT_PERSON_THRESHOLD}. Lower misses fewer, and masks more that are none`,
+      ),
     action: z
       .enum(['mask', 'remove', 'hash'])
       .default('mask')
@@ -57,7 +63,9 @@ export const sanitize = rowStep({
   async open(options, context) {
     if (options.action === 'hash') checkedFingerprint(options.key_fingerprint);
     const { sanitizer } = await import('../../pii/sanitizer');
-    const run = await sanitizer(options, (kind, count) => context.found(kind, count));
+    const run = await sanitizer({ ...options, detect: kindsOf(options.detect) }, (kind, count) =>
+      context.found(kind, count),
+    );
     return ([texts]) => [run(texts as Texts)];
   },
 });

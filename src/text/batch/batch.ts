@@ -80,6 +80,11 @@ export function textsOf(strings: readonly (string | null)[]): Texts {
   return { kind: 'text', count, valid, bytes, starts, ends };
 }
 
+/** A batch whose only row is `bytes[start .. end)`. */
+export function oneText(bytes: Uint8Array, start: number, end: number): Texts {
+  return { kind: 'text', count: 1, valid: null, bytes, starts: Int32Array.of(start), ends: Int32Array.of(end) };
+}
+
 export function stringsOf({ count, valid, bytes, starts, ends }: Texts): (string | null)[] {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   return Array.from({ length: count }, (_, row) =>

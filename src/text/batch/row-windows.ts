@@ -1,5 +1,6 @@
 import type { Texts } from './batch';
 import { instantiate, type WasmMemory } from './wasm';
+import { ENDS, MAX_ROWS, STARTS, TABLE } from './window-layout';
 
 /**
  * A WebAssembly function over some rows. `starts` and `ends` are the addresses of their offsets in the batch, and an
@@ -17,27 +18,29 @@ export interface RowWindow {
   output: Int32Array;
 }
 
-const MAX_ROWS = 2048;
 /** Small enough to stay in the processor's cache between the copy and the work. A longer row is a window by itself. */
 const MAX_BYTES = 1 << 17;
 const MARGIN = 128;
 const PAGE = 65536;
-/** The module's own constants lie below this address. */
-const STARTS = 4096;
-const ENDS = STARTS + 4 * MAX_ROWS;
-const TEXT = ENDS + 4 * MAX_ROWS + MARGIN;
 
 /** Runs one function of `assembly/MODULE.ts` over batches, a window of whole rows at a time. */
 export class RowWindows {
   readonly #memory: WasmMemory;
   readonly #run: WindowFunction;
+  /** Where the rows are copied to. */
+  readonly #text: number;
   #bytes = new Uint8Array(0);
   #numbers = new Int32Array(0);
 
-  constructor(module: string, name: string) {
+  /** `table` is data that the function reads at the address `TABLE`. */
+  constructor(module: string, name: string, table?: Uint8Array) {
     const exports = instantiate<Record<string, WindowFunction>>(module);
     this.#memory = exports.memory;
     this.#run = exports[name];
+    this.#text = TABLE + 64 * Math.ceil((table?.length ?? 0) / 64) + MARGIN;
+    if (!table) return;
+    this.#reserve(this.#text);
+    this.#bytes.set(table, TABLE);
   }
 
   /** A window is good until `visit` returns. */
@@ -47,20 +50,20 @@ export class RowWindows {
       const limit = Math.min(count, first + MAX_ROWS);
       while (last < limit && ends[last] - from <= MAX_BYTES) last++;
       const size = ends[last - 1] - from;
-      const out = (TEXT + size + MARGIN) & ~7;
+      const out = (this.#text + size + MARGIN) & ~7;
       this.#reserve(out + 8 * (size + MAX_ROWS));
       this.#numbers.set(starts.subarray(first, last), STARTS / 4);
       this.#numbers.set(ends.subarray(first, last), ENDS / 4);
-      this.#bytes.set(bytes.subarray(from, from + size), TEXT);
-      const written = this.#run(STARTS, ENDS, last - first, TEXT - from, out);
+      this.#bytes.set(bytes.subarray(from, from + size), this.#text);
+      const written = this.#run(STARTS, ENDS, last - first, this.#text - from, out);
       const output = this.#numbers.subarray(out / 4, out / 4 + written);
-      visit({ first, last, bytes: this.#bytes.subarray(TEXT, TEXT + size), output });
+      visit({ first, last, bytes: this.#bytes.subarray(this.#text, this.#text + size), output });
     }
   }
 
   #reserve(size: number): void {
     if (size <= this.#bytes.length) return;
-    const wanted = Math.max(size, TEXT + 10 * MAX_BYTES);
+    const wanted = Math.max(size, this.#text + 10 * MAX_BYTES);
     this.#memory.grow(Math.ceil((wanted - this.#memory.buffer.byteLength) / PAGE));
     this.#bytes = new Uint8Array(this.#memory.buffer);
     this.#numbers = new Int32Array(this.#memory.buffer);
