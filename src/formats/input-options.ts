@@ -39,6 +39,11 @@ export const inputOptions = z.strictObject({
   limit: z.int().nonnegative().optional().describe('Reads the first N rows, files in name order'),
   partition_size: byteSize.optional().describe('Bytes of input that a partition aims for; default at most 64MB'),
   max_rejected: z.number().min(0).max(1).default(0.01).describe('A larger share of unreadable rows fails the run'),
+  max_expansion: z
+    .number()
+    .min(1)
+    .optional()
+    .describe('How many times its size a file may grow when decompressed; default 200 for zip and bzip2'),
   wait_for: z
     .string()
     .regex(/^(?!\.\.?$)[^/\\*?]+$/, "expected a file's name, such as _SUCCESS")
@@ -53,6 +58,21 @@ export const inputOptions = z.strictObject({
   date_order: z.enum(['dmy', 'mdy']).optional().describe('Whether 01/02/2024 starts with the day or the month'),
   header: z.boolean().optional().describe('Whether a row names the columns; if not, they are _c0, _c1, …'),
   skip_rows: z.int().nonnegative().optional().describe('Rows above the header, such as a title; default recognised'),
+  skip_footer: z.int().nonnegative().optional().describe('Rows below the data, such as totals; default recognised'),
+  header_rows: z.int().min(1).max(100).optional().describe('Rows that the header takes; the first gives the names'),
+  join_headers: z.boolean().optional().describe('Names each column by the rows of its header, as "top bottom"'),
+  comment: z
+    .string()
+    .regex(/^[!#-~]{1,8}$/, 'expected a few ASCII signs, such as "#"')
+    .optional()
+    .describe('Lines of CSV that start with this are left out'),
+  pad_rows: z.boolean().optional().describe('Reads a row of CSV that lacks its last cells, with nulls; default false'),
+  year_from: z.int().min(1000).max(9900).optional().describe('The earliest year that two digits mean; default 1969'),
+  records: z.string().min(1).optional().describe('The key of the list that holds the rows of JSON, such as data.items'),
+  multiline: z
+    .union([z.boolean(), z.string().min(1)])
+    .optional()
+    .describe("Joins the lines of a log's record: true, or a pattern that each record starts with"),
   keep_empty_rows: z.boolean().optional().describe('Reads an empty row of CSV or a sheet as nulls; default false'),
   null_values: z.array(z.string()).optional().describe('Cells of CSV or a sheet that mean null, such as NA'),
   sheet: z

@@ -7,19 +7,26 @@ import {
   type Schema,
 } from 'apache-arrow';
 import { Footer } from 'apache-arrow/ipc/metadata/file';
-import { decompress as unzstd } from 'fzstd';
-import { decompress as unlz4 } from 'lz4js';
+import { decompressFrameSync } from 'lz4-napi';
 import { AtlasError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
 import type { ByteRange, FileInfo } from '../../storage/storage';
 import { storageFor } from '../../storage/storage-for';
+import { codecByName } from '../codecs/codec-table';
+import { isMember } from '../codecs/stored-bytes';
 import { unpackedBytes } from '../codecs/unpacked-bytes';
+import { loadZstd, unzstdSync } from '../codecs/unzstd';
 import { corruptFile } from '../corrupt-file';
 import type { RowGroup } from '../scan/pack-pieces';
 
-compressionRegistry.set(CompressionType.LZ4_FRAME, { decode: (bytes) => unlz4(bytes) });
-// A stored block comes back as a view, which typed arrays may not be aligned with.
-compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => unzstd(bytes).slice() });
+/** A small Buffer is a view, which typed arrays may not be aligned with. */
+const aligned = (bytes: Buffer) =>
+  bytes.byteOffset % 8 ? new Uint8Array(bytes) : new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+
+compressionRegistry.set(CompressionType.LZ4_FRAME, {
+  decode: (bytes) => aligned(decompressFrameSync(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length))),
+});
+compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => aligned(unzstdSync(bytes)) });
 
 const MAGIC = 'ARROW1';
 const CONTINUATION = -1;
@@ -46,7 +53,7 @@ export function asCorrupt(path: string, error: unknown): unknown {
 
 async function randomAccess({ path, size }: Pick<FileInfo, 'path' | 'size'>): Promise<{ read: Read; size: number }> {
   const storage = await storageFor(path);
-  if (size > SMALL_FILE_BYTES && !/\.(gz|zst)$/i.test(path))
+  if (size > SMALL_FILE_BYTES && !codecByName(path) && !isMember(path))
     return { size, read: (range) => storage.read(path, range) };
   const chunks = [];
   for await (const chunk of unpackedBytes(path)) chunks.push(chunk);
@@ -115,6 +122,7 @@ export async function openIpc(file: Pick<FileInfo, 'path' | 'size'>): Promise<Ip
       rows: message.isRecordBatch() ? message.header().length : -1,
     }));
     async function* decode(batches: IpcBatch[]): AsyncGenerator<RecordBatch> {
+      await loadZstd();
       const chosen = new Set(batches);
       const last = parts.findLastIndex((part) => chosen.has(part));
       // The chosen batches make a stream of their own, with every dictionary before them.

@@ -1,10 +1,9 @@
-import { Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { AtlasError } from '../../errors';
-import type { ByteRange } from '../../storage/storage';
-import { storageFor } from '../../storage/storage-for';
-import { corruptFile } from '../corrupt-file';
+import { DataError } from '../../errors';
+import { asCorrupt, corruptFile } from '../corrupt-file';
 import type { Chunks } from './chunks';
+import { type Codec, codecByContent, codecByName, MAGIC_BYTES } from './codec-table';
+import { limitExpansion } from './expansion';
+import { isMember, storedBytes } from './stored-bytes';
 
 /** Bytes whose start has been looked at. Read `chunks`, which begin with the head, or call `close`. */
 export interface Peeked {
@@ -38,51 +37,55 @@ export async function peek(source: Chunks, size: number): Promise<Peeked> {
   return { head: start.subarray(0, size), complete: length <= size, chunks: chunks(), close };
 }
 
-export async function* storedBytes(path: string, range?: ByteRange): Chunks {
-  yield* await (await storageFor(path)).stream(path, range);
+export interface Unpacked {
+  chunks: Chunks;
+  /** These are not the stored bytes, so a range of them cannot be read alone. */
+  packed: boolean;
 }
 
-export async function* sliceBytes(source: Chunks, start: number, end = Number.POSITIVE_INFINITY): Chunks {
-  let offset = 0;
-  for await (const chunk of source) {
-    if (offset + chunk.length > start) yield chunk.subarray(Math.max(0, start - offset), end - offset);
-    offset += chunk.length;
-    if (offset >= end) return;
+async function* unpack(path: string, source: Chunks, codec: Codec, mostExpansion: number | undefined): Chunks {
+  let [stored, expanded] = [0, 0];
+  async function* counted(): Chunks {
+    for await (const chunk of source) {
+      stored += chunk.length;
+      yield chunk;
+    }
   }
-}
-
-async function* gunzip(source: Chunks): Chunks {
-  const [input, output] = [Readable.from(source, { highWaterMark: 1 }), createGunzip({ chunkSize: 256 << 10 })];
-  input.on('error', (error) => output.destroy(error));
+  const decode = await codec.load();
   try {
-    yield* input.pipe(output);
-  } finally {
-    input.destroy();
-  }
-}
-
-async function* unpack(path: string, source: Chunks, packing: 'gzip' | 'zstd'): Chunks {
-  try {
-    yield* packing === 'gzip' ? gunzip(source) : (await import('./unzstd')).unzstd(source);
+    for await (const chunk of decode(counted())) {
+      if (!expanded && codecByContent(chunk)) {
+        throw new DataError(
+          'archive_refused',
+          `${path} is compressed twice, one inside the other. Decompress it first.`,
+        );
+      }
+      expanded += chunk.length;
+      if (codec.limited || mostExpansion || isMember(path)) limitExpansion(path, stored, expanded, mostExpansion);
+      yield chunk;
+    }
   } catch (error) {
-    // The storage's own failures may pass on another attempt.
-    const code = String((error as NodeJS.ErrnoException).code);
-    if (error instanceof AtlasError || /^E[A-Z]+$/.test(code)) throw error;
-    throw corruptFile(path, `it does not unpack as ${packing}`);
+    throw asCorrupt(path, error, `it does not decompress as ${codec.name}`);
   }
 }
 
-/** A file's content, unpacked if it is gzip or zstd. */
-export async function openUnpacked(path: string): Promise<{ chunks: Chunks; packed: boolean }> {
-  const { head, chunks, close } = await peek(storedBytes(path), 4);
-  const magic = head.toString('hex');
-  const zstd = /^(28b52ffd|5.2a4d18)/.test(magic);
-  if (zstd || magic.startsWith('1f8b')) return { chunks: unpack(path, chunks, zstd ? 'zstd' : 'gzip'), packed: true };
-  if (!/\.(gz|gzip|zst|zstd)$/i.test(path)) return { chunks, packed: false };
+/** A file's content, decompressed. `source` stands in for its stored bytes. */
+export async function openUnpacked(
+  path: string,
+  mostExpansion?: number,
+  source = storedBytes(path),
+): Promise<Unpacked> {
+  const { head, chunks, close } = await peek(source, MAGIC_BYTES);
+  const named = codecByName(path);
+  // Some tools name a Parquet file for the codec of its pages.
+  const isParquet = head.toString('latin1', 0, 4) === 'PAR1';
+  const codec = codecByContent(head) ?? (named?.bare && !isParquet ? named : undefined);
+  if (codec) return { chunks: unpack(path, chunks, codec, mostExpansion), packed: true };
+  if (!named || isParquet) return { chunks, packed: isMember(path) };
   await close();
   throw corruptFile(path, 'it does not start as its extension says');
 }
 
-export async function* unpackedBytes(path: string): Chunks {
-  yield* (await openUnpacked(path)).chunks;
+export async function* unpackedBytes(path: string, mostExpansion?: number): Chunks {
+  yield* (await openUnpacked(path, mostExpansion)).chunks;
 }

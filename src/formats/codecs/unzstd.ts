@@ -1,67 +1,85 @@
-import { Decompress } from 'fzstd';
-import xxhash from 'xxhash-wasm';
+import { ZSTDDecoder } from 'zstddec/stream';
 import type { Chunks } from './chunks';
 
-const FRAME = 0xfd2fb528;
-const SKIPPABLE = 0x184d2a5;
-const RUN_BLOCK = 1;
-
-let hashing: ReturnType<typeof xxhash> | undefined;
-
-/** Hands out a stream's bytes by the count. */
-function byteTaker(source: Chunks) {
-  let held: Buffer = Buffer.alloc(0);
-  async function has(count: number): Promise<boolean> {
-    while (held.length < count) {
-      const { value, done } = await source.next();
-      if (done) return false;
-      held = Buffer.concat([held, value]);
-    }
-    return true;
-  }
-  async function take(count: number): Promise<Buffer> {
-    if (!(await has(count))) throw new RangeError('The frame is cut off.');
-    const taken = Buffer.from(held.subarray(0, count));
-    held = held.subarray(count);
-    return taken;
-  }
-  return { has, take };
+/** The reference library's own functions. Its wrapper takes no input that has to be awaited, and ignores errors. */
+interface Library {
+  memory: { buffer: ArrayBuffer };
+  malloc(bytes: number): number;
+  free(pointer: number): void;
+  ZSTD_createDCtx(): number;
+  ZSTD_freeDCtx(context: number): void;
+  ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
-/** Throws if a frame is damaged or cut off. The frames are followed here because the decoder skips their checksums. */
-export async function* unzstd(source: Chunks): Chunks {
-  hashing ??= xxhash();
-  const { has, take } = byteTaker(source);
-  try {
-    while (await has(1)) {
-      const magic = await take(4);
-      if (magic.readUInt32LE() >>> 4 === SKIPPABLE) {
-        await take((await take(4)).readUInt32LE());
-        continue;
-      }
-      if (magic.readUInt32LE() !== FRAME) throw new RangeError('No frame starts here.');
-      const [flags] = await take(1);
-      const oneSegment = (flags >> 5) & 1;
-      const rest = await take(1 - oneSegment + [0, 1, 2, 4][flags & 3] + [oneSegment, 2, 4, 8][flags >> 6]);
-      const hash = flags & 4 ? (await hashing).create64() : undefined;
-      const ready: Buffer[] = [];
-      const decoder = new Decompress((block) => ready.push(Buffer.from(block)));
-      decoder.push(new Uint8Array([...magic, flags, ...rest]));
-      for (let last = false; !last; ) {
-        const header = await take(3);
-        const bits = header.readUIntLE(0, 3);
-        last = (bits & 1) === 1;
-        const body = await take(((bits >> 1) & 3) === RUN_BLOCK ? 1 : bits >> 3);
-        const checksum = await take(last && hash ? 4 : 0);
-        decoder.push(new Uint8Array(Buffer.concat([header, body, checksum])), last);
-        for (const block of ready) hash?.update(block);
-        if (last && hash && BigInt.asUintN(32, hash.digest()) !== BigInt(checksum.readUInt32LE())) {
-          throw new RangeError('The checksum does not match.');
-        }
-        yield* ready.splice(0);
+const BUFFER_BYTES = 256 << 10;
+/** Two of the library's buffers, each an address, a size and a position. */
+const STRUCTS_BYTES = 24;
+
+let library: Library;
+class Loader extends ZSTDDecoder {
+  override _init(result: { instance: { exports: unknown } }): void {
+    library = result.instance.exports as Library;
+    super._init(result as never);
+  }
+}
+
+/** Must have finished before `unzstdSync` is called. */
+export const loadZstd = (): Promise<void> => new Loader().init();
+
+/** Decodes any number of frames, and checks their checksums. */
+class Decoder {
+  readonly #context = library.ZSTD_createDCtx();
+  readonly #at = library.malloc(STRUCTS_BYTES + 2 * BUFFER_BYTES);
+  #inFrame = false;
+
+  *push(bytes: Uint8Array): Generator<Buffer> {
+    const [input, output] = [this.#at + STRUCTS_BYTES, this.#at + STRUCTS_BYTES + BUFFER_BYTES];
+    // The memory moves when it grows.
+    const structs = () => new Uint32Array(library.memory.buffer, this.#at, 6);
+    for (let start = 0; start < bytes.length; start += BUFFER_BYTES) {
+      const part = bytes.subarray(start, start + BUFFER_BYTES);
+      new Uint8Array(library.memory.buffer).set(part, input);
+      structs().set([input, part.length, 0]);
+      for (let full = false; (full && this.#inFrame) || structs()[2] < part.length; ) {
+        structs().set([output, BUFFER_BYTES, 0], 3);
+        const status = library.ZSTD_decompressStream(this.#context, this.#at + 12, this.#at);
+        if (status < 0) throw new RangeError('The frame is damaged.');
+        this.#inFrame = status > 0;
+        const length = structs()[5];
+        full = length === BUFFER_BYTES;
+        if (length) yield Buffer.from(new Uint8Array(library.memory.buffer, output, length));
       }
     }
+  }
+
+  end(): void {
+    if (this.#inFrame) throw new RangeError('The frame is cut off.');
+  }
+
+  free(): void {
+    library.ZSTD_freeDCtx(this.#context);
+    library.free(this.#at);
+  }
+}
+
+export async function* unzstd(source: Chunks): Chunks {
+  await loadZstd();
+  const decoder = new Decoder();
+  try {
+    for await (const chunk of source) yield* decoder.push(chunk);
+    decoder.end();
   } finally {
-    await source.return(undefined);
+    decoder.free();
+  }
+}
+
+export function unzstdSync(bytes: Uint8Array): Buffer {
+  const decoder = new Decoder();
+  try {
+    const parts = [...decoder.push(bytes)];
+    decoder.end();
+    return Buffer.concat(parts);
+  } finally {
+    decoder.free();
   }
 }

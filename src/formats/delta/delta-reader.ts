@@ -2,10 +2,10 @@ import { findColumn } from '../../columns';
 import { parquetFiles } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import type { ParquetColumn } from '../parquet/footers';
-import { type OpenPiece, openPieces, scanPieces, splitFiles } from '../parquet/parquet-reader';
+import { inModernCalendar } from '../parquet/legacy-calendar';
+import { type OpenPiece, openPieces, runsOfPieces, scanPieces, splitFiles } from '../parquet/parquet-reader';
 import { firstRows } from '../scan/pack-pieces';
 import type { InputFile, Piece, Reader, Scan, Source, SurveyContext } from '../scan/reader';
-import { runsOf } from '../scan/sequences';
 import { fromSparkType } from '../spark-types';
 import { commitsBetween } from './delta-changes';
 import type { DeltaFile, DeltaLayout } from './delta-file';
@@ -103,8 +103,10 @@ export const deltaReader: Pick<Reader<DeltaPiece>, 'open'> = {
     const described = nulls.length ? await request.db.describe(`SELECT ${nulls.join(', ')}`) : [];
     const columns = fields.map(({ name }, index) => ({ name, type: described[index].type }));
     const scans: Scan[] = [];
-    for (const run of runsOf(opened, ({ piece, columns }) => (piece.range || piece.deletionVector ? piece : columns))) {
-      const values = await deltaSelectList(layout, { partitionValues: {} }, columns, run[0].local, request.db);
+    for (const run of runsOfPieces(opened, (piece) => Boolean(piece.range || piece.deletionVector))) {
+      const [{ local, columns: stored, calendar }] = run;
+      const modern = (sql: string, place: number) => inModernCalendar(sql, stored[place], calendar);
+      const values = await deltaSelectList(layout, { partitionValues: {} }, columns, local, request.db, modern);
       const scan: Scan = {
         ...scanPieces(run),
         from: parquetFiles(run.map(({ local }) => local)),

@@ -46,7 +46,8 @@ function conform(value: string, stored: TypeTree, wanted: SparkType, storedName:
 
 /**
  * For each of `columns`, an expression without an alias that gives its value and type from `read_parquet(localFile,
- * hive_partitioning = false)`, where `localFile` has the content of `file`.
+ * hive_partitioning = false)`, where `localFile` has the content of `file`. `corrected` may change the value of
+ * the file's column at a place.
  */
 export async function deltaSelectList(
   layout: DeltaLayout,
@@ -54,6 +55,7 @@ export async function deltaSelectList(
   columns: readonly Column[],
   localFile: string,
   db: Database,
+  corrected = (sql: string, _place: number) => sql,
 ): Promise<string[]> {
   const stored = await db.describe(`FROM ${parquetFiles([localFile])}`);
   const storedName = await storedNames(layout, localFile, db);
@@ -66,7 +68,8 @@ export async function deltaSelectList(
     const field = layout.fields.find((candidate) => candidate.name === name);
     const source = field && stored[indexOf(stored, storedName(field))];
     if (!source) return `NULL::${type}`;
-    if (source.type === type && layout.mapping === 'none') return identifier(source.name);
-    return `${conform(identifier(source.name), parseType(source.type), field.type, storedName)}::${type}`;
+    const value = corrected(identifier(source.name), stored.indexOf(source));
+    if (source.type === type && layout.mapping === 'none') return value;
+    return `${conform(value, parseType(source.type), field.type, storedName)}::${type}`;
   });
 }

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { sliceBytes } from '../codecs/unpacked-bytes';
+import { sliceBytes } from '../codecs/stored-bytes';
 import { MOST_ROW_BYTES } from '../scan/text/cut-blocks';
 import { decodeText, markLength } from '../scan/text/decode-text';
 import type { Rewriter } from '../scan/text/rewriter';

@@ -1,13 +1,14 @@
-import { access, constants } from 'node:fs/promises';
 import type { Column } from '../../columns';
 import { type Database, QueryError } from '../../duckdb/database';
 import { fileLiteral, parquetFiles } from '../../duckdb/sql';
 import { parseType, typeSql } from '../../duckdb/type-tree';
 import type { ByteRange } from '../../storage/storage';
-import { corruptFile } from '../corrupt-file';
+import { corruptFile, unsupportedFile } from '../corrupt-file';
 import { uniqueNames } from '../scan/column-names';
 import { NULL_TYPE } from '../scan/merge-columns';
 import type { RowGroup } from '../scan/pack-pieces';
+import { type Calendar, calendarOf } from './legacy-calendar';
+import { isEncrypted } from './raw-footer';
 
 /** A stored file, and the local one that has its footer. */
 export interface FooterFile {
@@ -25,10 +26,17 @@ export interface ParquetColumn extends Column {
   leaves: number;
   /** A decimal of more than 38 digits, which DuckDB reads as a double. */
   rounded: boolean;
+  /** For each leaf, whether it is Spark's INT96 timestamp. */
+  int96: boolean[];
 }
 
 export interface Footer {
+  /** Those of the row groups, which are what is read, whatever total the footer states. */
   rows: number;
+  /** Has pages in the LZ4 of Hadoop, which DuckDB lacks. */
+  hadoopLz4: boolean;
+  /** Absent unless Spark wrote dates or times in its legacy calendar. */
+  calendar?: Calendar;
   /** The same array for files of the same schema. */
   columns: ParquetColumn[];
 }
@@ -69,9 +77,20 @@ async function describeFile(local: string, db: Database): Promise<ParquetColumn[
       storedType,
       fieldId: tree[0].field_id === null ? null : Number(tree[0].field_id),
       leaves: leaves.length,
+      int96: leaves.map((element) => element.type === 'INT96'),
       rounded: tree.some((element) => Number(element.precision) > 38),
     };
   });
+}
+
+const encryptedFile = (path: string) =>
+  unsupportedFile(path, 'is encrypted, and Atlas does not read encrypted Parquet. Decrypt it first');
+
+interface FooterRow extends Pick<Footer, 'rows' | 'hadoopLz4'> {
+  local: string;
+  encrypted: boolean;
+  schema: string;
+  spark: [string, string][] | null;
 }
 
 /** Runs a query over files, and if it fails, finds the file at fault by halving. */
@@ -82,7 +101,7 @@ async function overFiles<Row>(files: FooterFile[], query: (list: string) => Prom
   } catch (error) {
     if (!(error instanceof QueryError) || error.category === 'Out of Memory') throw error;
     if (files.length === 1) {
-      if (/Permission denied/.test(error.detail)) await access(files[0].local, constants.R_OK);
+      if (await isEncrypted(files[0].local)) throw encryptedFile(files[0].path);
       throw corruptFile(files[0].path, 'it has no Parquet footer that can be read');
     }
     const half = files.length >> 1;
@@ -94,8 +113,12 @@ async function overFiles<Row>(files: FooterFile[], query: (list: string) => Prom
 export async function readFooters(files: FooterFile[], db: Database, schemas: Map<string, ParquetColumn[]>) {
   const element = '[e.name, e.type, e.repetition_type, e.converted_type, e.logical_type, e.duckdb_type]';
   const rows = await overFiles(files, (list) =>
-    db.rows<{ local: string; rows: bigint; schema: string }>(
-      `SELECT parquet_file_metadata[1].file_name AS local, parquet_file_metadata[1].num_rows AS rows,
+    db.rows<FooterRow>(
+      `SELECT parquet_file_metadata[1].file_name AS local, parquet_file_metadata[1].encryption_algorithm IS NOT NULL AS encrypted,
+         coalesce(list_sum([g.row_group_num_rows FOR g IN parquet_metadata IF g.column_id = 0]), 0)::DOUBLE AS rows,
+         list_contains([g.compression FOR g IN parquet_metadata], 'LZ4') AS "hadoopLz4",
+         [[TRY(decode(p.key)), TRY(decode(p.value))] FOR p IN parquet_kv_metadata
+           IF CAST(p.key AS VARCHAR) SIMILAR TO 'org.apache.spark.\\w+'] AS spark,
          md5(CAST(list_transform(parquet_schema, lambda e: (${element}, e.num_children, e.field_id)) AS VARCHAR)) AS schema
        FROM parquet_full_metadata(${list})`,
     ),
@@ -103,10 +126,11 @@ export async function readFooters(files: FooterFile[], db: Database, schemas: Ma
   const byFile = new Map(rows.map((row) => [row.local, row]));
   const footers: Footer[] = [];
   for (const file of files) {
-    const { schema, rows } = byFile.get(file.local) as { schema: string; rows: bigint };
+    const { schema, rows, hadoopLz4, spark, encrypted } = byFile.get(file.local) as FooterRow;
+    if (encrypted) throw encryptedFile(file.path);
     const columns = schemas.get(schema) ?? (await overFiles([file], () => describeFile(file.local, db)));
     schemas.set(schema, columns);
-    footers.push({ rows: Number(rows), columns });
+    footers.push({ rows, columns, hadoopLz4, calendar: calendarOf(Object.fromEntries(spark ?? [])) });
   }
   return footers;
 }

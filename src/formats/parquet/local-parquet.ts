@@ -5,6 +5,7 @@ import { inParallel } from '../../storage/in-parallel';
 import { isS3 } from '../../storage/paths';
 import type { ByteRange, FileInfo } from '../../storage/storage';
 import { storageFor } from '../../storage/storage-for';
+import { isMember, localInput } from '../codecs/stored-bytes';
 import { corruptFile } from '../corrupt-file';
 
 type StoredFile = Pick<FileInfo, 'path' | 'size'>;
@@ -14,6 +15,9 @@ const TAIL_BYTES = 64 << 10;
 /** Ranges this close cost less as one request than as two. */
 const GAP_BYTES = 256 << 10;
 const REQUEST_BYTES = 8 << 20;
+
+/** Whether ranges of a file are fetched one by one. */
+export const isRemote = (path: string): boolean => isS3(path) && !isMember(path);
 
 /** Copies ranges of a stored file to the same places in a sparse local one. */
 export async function fetchRanges({ path }: StoredFile, local: string, ranges: ByteRange[]): Promise<void> {
@@ -44,7 +48,7 @@ export async function fetchRanges({ path }: StoredFile, local: string, ranges: B
 /** A local file with a Parquet file's footer: the file itself, or a sparse one of its size, for `fetchRanges` to fill. */
 export async function localFooter(stored: StoredFile, scratch: string): Promise<string> {
   const { path, size } = stored;
-  if (!isS3(path)) return path;
+  if (!isRemote(path)) return localInput(path, scratch);
   const start = Math.max(0, size - TAIL_BYTES);
   const tail = await (await storageFor(path)).read(path, { start, end: size });
   const footer = tail.length >= 12 ? size - 8 - tail.readUInt32LE(tail.length - 8) : -1;

@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { type Column, findColumn } from '../../columns';
 import { parquetFiles } from '../../duckdb/sql';
 import { inParallel } from '../../storage/in-parallel';
-import { isS3 } from '../../storage/paths';
-import { storageFor } from '../../storage/storage-for';
+import { localInput } from '../codecs/stored-bytes';
 import { ignoreCorrupt } from '../corrupt-file';
 import { isAmong, warnOfRenames } from '../scan/column-names';
 import { mergeColumns, NULL_TYPE } from '../scan/merge-columns';
@@ -21,7 +20,8 @@ import {
 } from '../scan/reader';
 import { runsOf, sum } from '../scan/sequences';
 import { chunkRanges, type ParquetColumn, readFooters, readRowGroups } from './footers';
-import { fetchRanges, localFooter } from './local-parquet';
+import { type Calendar, inModernCalendar } from './legacy-calendar';
+import { fetchRanges, isRemote, localFooter } from './local-parquet';
 
 /** Bounds the footers that lie on local disk at once. */
 const FOOTERS_AT_ONCE = 1024;
@@ -84,6 +84,7 @@ export interface OpenPiece<P extends Piece = Piece> {
   local: string;
   rows: number;
   columns: ParquetColumn[];
+  calendar?: Calendar;
 }
 
 /** From S3, fetches only the row groups of each piece, and of them only the columns for which `isNeeded`. */
@@ -92,31 +93,42 @@ export async function openPieces<P extends Piece>(
   isNeeded: (column: ParquetColumn, siblings: ParquetColumn[]) => boolean,
   { db, scratch }: ScanRequest,
 ): Promise<OpenPiece<P>[]> {
-  const isSparse = (piece: Piece) => isS3(piece.path) && piece.size > SMALL_FILE_BYTES;
+  const isSparse = (piece: Piece) => isRemote(piece.path) && piece.size > SMALL_FILE_BYTES;
   const locals = await inParallel(pieces, async (piece) => {
-    const storage = await storageFor(piece.path);
-    const local = await (isSparse(piece) ? localFooter(piece, scratch) : storage.localize(piece.path, scratch));
+    const local = await (isSparse(piece) ? localFooter(piece, scratch) : localInput(piece.path, scratch));
     return { path: piece.path, local };
   });
   if (knownSchemas.size > MOST_KNOWN_SCHEMAS) knownSchemas.clear();
   const footers = await readFooters(locals, db, knownSchemas);
   const opened: OpenPiece<P>[] = [];
   for (const [index, piece] of pieces.entries()) {
-    const [{ local }, { columns, rows }] = [locals[index], footers[index]];
+    const { columns, rows, hadoopLz4, calendar } = footers[index];
     const range = piece.range ?? [0, rows];
-    if (isSparse(piece)) {
+    let { local } = locals[index];
+    if (isSparse(piece) || hadoopLz4) {
       const needed = columns.flatMap((column) => Array<boolean>(column.leaves).fill(isNeeded(column, columns)));
       const leaves = new Set(needed.flatMap((wanted, leaf) => (wanted ? [leaf] : [])));
-      await fetchRanges(piece, local, await chunkRanges(local, leaves, range, db));
+      if (isSparse(piece)) await fetchRanges(piece, local, await chunkRanges(local, leaves, range, db));
+      if (hadoopLz4) local = await (await import('./hadoop-lz4')).withoutLz4(locals[index], leaves, range, scratch);
     }
-    opened.push({ piece, index, local, columns, rows: range[1] - range[0] });
+    opened.push({ piece, index, local, columns, calendar, rows: range[1] - range[0] });
   }
   return opened;
 }
 
+/** Groups the neighbours that one scan can read. */
+export function runsOfPieces<P extends Piece>(
+  opened: OpenPiece<P>[],
+  standsAlone: (piece: P) => boolean,
+): OpenPiece<P>[][] {
+  return runsOf(opened, ({ piece, columns }) => (standsAlone(piece) ? piece : columns)).flatMap((run) =>
+    runsOf(run, ({ calendar }) => JSON.stringify(calendar)),
+  );
+}
+
 /** One scan of neighbouring whole files that have one schema, or of a single piece. Columns are `c0`, `c1`, … */
 export function scanPieces(run: OpenPiece[]): Scan {
-  const [{ piece, index, columns }] = run;
+  const [{ piece, index, columns, calendar }] = run;
   const aliases = columns.map((_, place) => `c${place}`);
   const first = run.length > 1 ? `CAST(file_index + ${index} AS BIGINT)` : `CAST(${index} AS BIGINT)`;
   return {
@@ -125,7 +137,7 @@ export function scanPieces(run: OpenPiece[]): Scan {
     cell({ name }: Column) {
       const column = findColumn(columns, name);
       if (!column || column.type === NULL_TYPE) return undefined;
-      return { sql: aliases[columns.indexOf(column)], type: column.storedType };
+      return { sql: inModernCalendar(aliases[columns.indexOf(column)], column, calendar), type: column.storedType };
     },
     position: `(${first} * ${POSITIONS_PER_PIECE} + file_row_number + 1)`,
     unit: 'row',
@@ -153,6 +165,6 @@ export const parquetReader: Reader = {
     const isNeeded = (column: ParquetColumn, siblings: ParquetColumn[]) =>
       request.columns.some(({ name }) => findColumn(siblings, name) === column);
     const opened = await openPieces(pieces, isNeeded, request);
-    return runsOf(opened, ({ piece, columns }) => (piece.range ? piece : columns)).map(scanPieces);
+    return runsOfPieces(opened, (piece) => piece.range !== undefined).map(scanPieces);
   },
 };

@@ -1,4 +1,5 @@
 import { SpecError } from '../../errors';
+import { plainPath } from '../codecs/codec-table';
 import { peek, unpackedBytes } from '../codecs/unpacked-bytes';
 import type { InputOptions } from '../input-options';
 import type { InputFile } from '../scan/reader';
@@ -14,10 +15,12 @@ const EXTENSIONS: Record<FileFormat, RegExp> = {
   arrow: /\.(arrows?|feather|ipc)$/,
 };
 const NOT_DATA =
-  /\.(md|html?|pdf|png|jpe?g|svg|crc|md5|sha\d*|tmp|bak|py|sh|sql|ya?ml)$|[\\/](readme|thumbs\.db|desktop\.ini)$/;
-const UNSUPPORTED = /\.(xls|xlsb|ods|orc|avro|zip|tar|bz2|xz|lz4|snappy|7z)$/;
+  /\.(md|html?|pdf|png|jpe?g|svg|crc|md5|sha\d*|tmp|bak|py|sh|sql|ya?ml|avsc)$|[\\/](readme|thumbs\.db|desktop\.ini)$/;
+const UNSUPPORTED = /\.(xls|xlsb|ods|orc|tar|tgz|xz|lzo|7z|rar|zip)$/;
+/** What comes with a download. It is data only among other text. */
+const NOTES = /[\\/](readme|licen[cs]e|notice|changelog)(\.txt)?$/;
 
-const plainName = (file: InputFile) => file.path.toLowerCase().replace(/\.(gz|gzip|zst|zstd)$/, '');
+const plainName = (file: InputFile) => plainPath(file.path).toLowerCase();
 
 function formatByName(file: InputFile): FileFormat | undefined {
   const name = plainName(file);
@@ -28,17 +31,28 @@ function refuse(problem: string): never {
   throw new SpecError('unknown_format', problem, { at: ['input', 'format'] });
 }
 
+function refuseUnsupported(files: InputFile[]): void {
+  for (const file of files) {
+    const [extension] = UNSUPPORTED.exec(plainName(file)) ?? [];
+    if (!extension) continue;
+    const isTable = /xls|ods|orc/.test(extension);
+    refuse(
+      `Cannot read ${file.path}: ${isTable ? `convert the ${extension} file to Parquet, JSON, CSV or xlsx` : `extract the ${extension} file first`}.`,
+    );
+  }
+}
+
 async function formatByContent(file: InputFile): Promise<FileFormat> {
-  const unsupported = UNSUPPORTED.exec(plainName(file));
-  if (unsupported)
-    refuse(`Cannot read ${file.path}: convert the ${unsupported[0]} file to Parquet, JSON, CSV or xlsx.`);
   const { head, close } = await peek(unpackedBytes(file.path), 1024);
   await close();
   const start = head.toString('latin1', 0, 1024);
-  if (start.startsWith('PAR1')) return 'parquet';
+  if (/^PAR[1E]/.test(start)) return 'parquet';
+  if (start.startsWith('#Version:') && start.includes('\n#Fields:')) return 'csv';
   if (start.startsWith('ARROW1') || start.startsWith('\xff\xff\xff\xff')) return 'arrow';
   if (/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*["}]/.test(start)) return 'json';
-  return refuse(`Cannot tell the format of ${file.path}. Set input.format to parquet, json, csv, text, xlsx or arrow.`);
+  return refuse(
+    `Cannot tell the format of ${file.path}. Set input.format to parquet, json, csv, text, xlsx, arrow or avro.`,
+  );
 }
 
 /** The one format of an input, and its files less those that are plainly something else. */
@@ -49,6 +63,9 @@ export async function chooseFormat(
 ): Promise<{ format: FileFormat; files: InputFile[] }> {
   const data = listed.filter((file) => !NOT_DATA.test(plainName(file)));
   let files = data.length ? data : listed;
+  const hasTables = stated !== 'text' && files.some((file) => (formatByName(file) ?? 'text') !== 'text');
+  if (hasTables) files = files.filter((file) => !NOTES.test(plainName(file)));
+  refuseUnsupported(files);
   const examples = new Map<FileFormat | undefined, InputFile>();
   for (const file of files.toReversed()) examples.set(formatByName(file), file);
   examples.delete(undefined);

@@ -6,10 +6,9 @@ import type { InputContext } from '../input';
 import type { InputOptions } from '../input-options';
 import { hasColumn } from '../scan/input-columns';
 import type { InputFile, Source } from '../scan/reader';
-import { chooseFormat } from './choose-format';
 import { keepFolders } from './folder-columns';
 import { listFiles } from './list-files';
-import { readerFor } from './readers';
+import { fileSource } from './zip-members';
 
 export function prune(files: InputFile[], columns: Column[], partitions: InputOptions['partitions'] = {}): InputFile[] {
   const filters = Object.entries(partitions).filter(([name]) => hasColumn(columns, name));
@@ -53,6 +52,5 @@ export async function findSource(options: InputOptions, context: InputContext): 
     const message = `No folder of ${paths[0]} has the values that input.partitions asks for.`;
     throw new SpecError('no_input', message, { at: ['input', 'partitions'] });
   }
-  const { format, files } = await chooseFormat(kept, options.format, context.warn);
-  return { format, files, roots, folderColumns, countsKnown: true, survey: (await readerFor(format)).survey };
+  return { ...(await fileSource(kept, options, context.warn)), roots, folderColumns, countsKnown: true };
 }

@@ -19,7 +19,7 @@ export interface Listing {
 const GLOB = /[*?[{]/;
 
 /** Spark's rule, and the lock files and folder markers that Excel and Hadoop leave. */
-const isHidden = (name: string, folder: boolean) =>
+export const isHidden = (name: string, folder: boolean) =>
   /^(\.|~\$)|_\$folder\$$/.test(name) || (name.startsWith('_') && !(folder && name.includes('=')));
 
 const namesBelow = (folder: string, path: string) =>

@@ -6,8 +6,8 @@ import { identifier, literal, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
-import { storageFor } from '../../storage/storage-for';
-import { corruptFile } from '../corrupt-file';
+import { statInput } from '../codecs/stored-bytes';
+import { corruptFile, unsupportedFile } from '../corrupt-file';
 import { convert, misfit } from '../scan/convert';
 import { type Cell, type Partition, type Piece, POSITIONS_PER_PIECE, type Scan } from '../scan/reader';
 import { folderValue } from './folder-columns';
@@ -28,7 +28,7 @@ export function byPiece(values: (string | null)[], position: string): string {
 }
 
 async function requireUnchanged({ path, size, version }: Piece): Promise<void> {
-  const now = await (await storageFor(path)).stat(path);
+  const now = await statInput(path);
   if (now?.size === size && now.version === version) return;
   throw new DataError('input_changed', `${path} was ${now ? 'changed' : 'removed'} during the run. Run the job again.`);
 }
@@ -126,6 +126,13 @@ export async function inSequence(queries: string[], db: Database): Promise<strin
   return `SELECT * FROM ${table}`;
 }
 
+function undecodable(path: string, { category, detail }: QueryError): DataError {
+  const lacked = /unsupported (?:\w+ )?(encoding|compression codec)/i.exec(detail)?.[1].toLowerCase();
+  if (!lacked && category !== 'Not implemented') return corruptFile(path, 'its rows cannot be decoded');
+  const what = lacked === 'compression codec' ? 'a compression codec' : 'an encoding';
+  return unsupportedFile(path, `uses ${what} that Atlas does not read. Write it again with the writer's defaults`);
+}
+
 /** Decodes each piece alone, and throws a `DataError` for the first that DuckDB cannot read. */
 export async function blameFile(partition: Partition, asked: Column[], workspace: Workspace): Promise<void> {
   for (const piece of partition.pieces) {
@@ -136,7 +143,7 @@ export async function blameFile(partition: Partition, asked: Column[], workspace
       }
     } catch (error) {
       if (!(error instanceof QueryError) || error.category === 'Out of Memory') throw error;
-      throw corruptFile(piece.path, 'its rows cannot be decoded');
+      throw undecodable(piece.path, error);
     }
   }
 }

@@ -3,6 +3,8 @@ import { basename } from 'node:path';
 import { type Column, requireColumn } from '../../columns';
 import { DataError, SchemaError } from '../../errors';
 import { suggestion } from '../../suggest';
+import { codecByName } from '../codecs/codec-table';
+import { isZip } from '../codecs/stored-bytes';
 import type { InputContext, InputPlan } from '../input';
 import type { InputOptions } from '../input-options';
 import { hasColumn, inputColumns, selectColumns, settleTypes } from '../scan/input-columns';
@@ -17,7 +19,7 @@ import { firstKeptRows } from './partition-query';
 import { renameColumns, storedName, withStoredNames } from './renames';
 
 /** Raise it when the same files and options would give other rows, so that no earlier work is reused. */
-const READING_VERSION = 1;
+const READING_VERSION = 2;
 /** Guesses, for sizing partitions and for the progress bar. */
 const PACKING_RATIO = 4;
 const BYTES_PER_ROW = 200;
@@ -53,7 +55,9 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
   const filters = Object.entries(partitions ?? {}).filter(([name]) => !hasColumn(source.folderColumns, name));
   const wanted = names && [...names, ...filters.map(([name]) => name)];
   const inFiles = wanted?.filter((name) => !hasColumn(source.folderColumns, name));
-  const totalBytes = sum(source.files, ({ path, size }) => (/\.(gz|zst)$/i.test(path) ? size * PACKING_RATIO : size));
+  const totalBytes = sum(source.files, ({ path, size }) =>
+    codecByName(path) || isZip(path) ? size * PACKING_RATIO : size,
+  );
   // Where rows are dropped on reading, only reading can tell where the limit falls.
   const limitByReading = limit !== undefined && (filters.length > 0 || !source.countsKnown);
   const surveying: SurveyContext = {

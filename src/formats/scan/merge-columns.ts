@@ -76,6 +76,19 @@ function widen(a: TypeTree, b: TypeTree, asText: () => void): TypeTree | undefin
   return { kind: 'struct', fields };
 }
 
+/** Whether widening puts numbers into a double that has too few digits for them. */
+function roundsInto(own: TypeTree, wide: TypeTree): boolean {
+  if (own.kind === 'scalar') {
+    const [whole, scale] = digitsOf(own.name) ?? [0, 0];
+    return whole + scale > 15 && wide.kind === 'scalar' && wide.name === 'DOUBLE';
+  }
+  if (own.kind === 'list') return wide.kind === 'list' && roundsInto(own.element, wide.element);
+  if (own.kind === 'map')
+    return wide.kind === 'map' && (roundsInto(own.key, wide.key) || roundsInto(own.value, wide.value));
+  const others = wide.kind === 'struct' ? wide.fields : [];
+  return own.fields.some(({ name, type }) => roundsInto(type, findColumn(others, name)?.type ?? type));
+}
+
 /** Finds, for each column of a file, the merged column that it belongs to: the same name, else one alike. */
 export function matchColumn<C extends { name: string }>(merged: C[], name: string, siblings: string[]): C | undefined {
   const match = findColumn(merged, name);
@@ -101,6 +114,10 @@ export function mergeColumns(
           'mixed_types',
           `${clash}. Give it a type in input.schema, or leave it out of input.columns.`,
         );
+      }
+      if ([known.type, type].some((own) => roundsInto(parseType(own), wide))) {
+        const loss = 'so it is read as double, which changes whole numbers beyond 2^53 and decimals of over 15 digits';
+        warn(`${clash}, ${loss}. To keep them, give it a decimal type in input.schema.`);
       }
       known.type = typeSql(wide);
     }

@@ -20,7 +20,7 @@ async function* withLineFeeds(source: Chunks): Chunks {
 
 /** The one way into a text file: unpacked, as UTF-8, with lines that end in LF or CR LF. A UTF-8 mark is still there. */
 export async function decodeText(path: string, options: FileOptions): Promise<DecodedText> {
-  const { chunks, packed } = await openUnpacked(path);
+  const { chunks, packed } = await openUnpacked(path, options.max_expansion);
   let text = await peek(chunks, HEAD_BYTES);
   const stored = text;
   try {

@@ -1,7 +1,7 @@
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Chunks } from '../../codecs/chunks';
-import { sliceBytes, storedBytes } from '../../codecs/unpacked-bytes';
+import { sliceBytes, storedBytes } from '../../codecs/stored-bytes';
 import { corruptFile } from '../../corrupt-file';
 import { type FileOptions, POSITIONS_PER_PIECE, type Scan } from '../reader';
 import { FILES_AT_ONCE, inOrder } from '../sequences';

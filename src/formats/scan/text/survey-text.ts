@@ -3,7 +3,8 @@ import { availableParallelism } from 'node:os';
 import { inParallel } from '../../../storage/in-parallel';
 import { joinPath } from '../../../storage/paths';
 import { storageFor } from '../../../storage/storage-for';
-import { sliceBytes } from '../../codecs/unpacked-bytes';
+import { codecByName } from '../../codecs/codec-table';
+import { sliceBytes } from '../../codecs/stored-bytes';
 import { corruptFile, ignoreCorrupt } from '../../corrupt-file';
 import { splitGroups } from '../pack-pieces';
 import { type InputFile, type SurveyContext, wholeFile } from '../reader';
@@ -104,7 +105,7 @@ export async function surveyText<L extends Layout, Task, Facts>(
 ): Promise<SurveyedText<L, Facts>[]> {
   const { limit, typesKnown, partitionSize } = context;
   const onlySplitting = typesKnown && limit === undefined;
-  const isPacked = ({ path }: InputFile) => /\.(gz|zst)$/i.test(path);
+  const isPacked = ({ path }: InputFile) => codecByName(path) !== undefined;
   const manyFiles = files.length >= MANY_FILES;
   const needsOpening = (file: InputFile) =>
     !onlySplitting || file.size > partitionSize * (isPacked(file) ? (manyFiles ? 8 : 0.5) : 1);

@@ -1,0 +1,42 @@
+import { once } from 'node:events';
+import { Readable } from 'node:stream';
+import { createGunzip, createInflate } from 'node:zlib';
+import type { Chunks } from './chunks';
+
+const CHUNK_BYTES = 256 << 10;
+
+export async function* gunzip(source: Chunks): Chunks {
+  const [input, output] = [Readable.from(source, { highWaterMark: 1 }), createGunzip({ chunkSize: CHUNK_BYTES })];
+  input.on('error', (error) => output.destroy(error));
+  try {
+    yield* input.pipe(output);
+  } finally {
+    input.destroy();
+  }
+}
+
+/** Hadoop's `.deflate`: zlib streams, one after another. Node would stop after the first, and say nothing. */
+export async function* inflate(source: Chunks): Chunks {
+  try {
+    for (let next = (await source.next()).value as Buffer | undefined; next; ) {
+      const output = createInflate({ chunkSize: CHUNK_BYTES });
+      const closed = once(output, 'close').catch(() => {});
+      /** Feeds one stream, and gives the bytes that follow it. */
+      async function feed(first: Buffer): Promise<Buffer | undefined> {
+        let fed = 0;
+        for (let chunk: Buffer | undefined = first; chunk && !output.destroyed; chunk = (await source.next()).value) {
+          await Promise.race([new Promise((resolve) => output.write(chunk, resolve)), closed]);
+          fed += chunk.length;
+          if (output.bytesWritten < fed) return chunk.subarray(output.bytesWritten - fed);
+        }
+        output.end();
+        return undefined;
+      }
+      const rest = feed(next).catch((error) => void output.destroy(error));
+      yield* output;
+      next = await rest;
+    }
+  } finally {
+    await source.return(undefined);
+  }
+}
