@@ -60,6 +60,12 @@ describe.each(['parquet', 'delta'])('a %s output', (format) => {
     ]);
   });
 
+  test('is appended to once by two copies of a request that race', async () => {
+    const job = await twoDays();
+    await Promise.all([0, 1].map(() => job.trigger({ once: false, request_id: 'first' })));
+    expect(await job.ids()).toEqual([1, 1, 2]);
+  });
+
   test('that the first release wrote is added to, with a warning once, and with its vocabulary', async () => {
     const job = landing({ steps: ['tokenize', { count_vectorize: { column: 'words' } }], output: { format } });
     cpSync(join(__dirname, '../fixtures/release-1', `appended-${format}`), job.out, { recursive: true });

@@ -35,10 +35,13 @@ export async function checkBasis(
   const isRetyped =
     head?.filled && job?.columns.some(({ name, type }) => (findColumn(change.columns, name)?.type ?? type) !== type);
   if (isRefitted || isRetyped) throw outputChanged(target);
-  if (!change.follows) return;
+  const request = change.batches[0]?.request;
+  if (!change.follows && !request) return;
   const isReset = since > 0 && (!head || head.revision <= since || head.reset > since);
   // A segment's name starts with the revision that wrote it.
   const recent = job?.list.filter(({ name }) => Number.parseInt(name, 10) > since);
   const later = (await readList(target, recent)).batches.filter(({ revision }) => revision > since);
-  if (isReset || sharesInput(change, later)) throw outputChanged(target);
+  // The commit of a run that was given up for lost may land beside that of its retry.
+  const isRepeat = request !== undefined && later.some((batch) => batch.request === request);
+  if (isRepeat || (change.follows && (isReset || sharesInput(change, later)))) throw outputChanged(target);
 }
