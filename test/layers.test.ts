@@ -13,7 +13,7 @@ const LAYERS = [
   ['src/engine'],
   ['src/report'],
   ['src/plan'],
-  ['src/spec'],
+  ['src/spec', 'src/sql'],
   ['src/steps', 'src/formats'],
   ['src/pii'],
   ['src/text'],

@@ -52,10 +52,13 @@ export function createInstance({ spill, threads = 1 }: DatabaseOptions): Promise
 export class Database {
   readonly #closers: (() => void)[] = [];
 
-  private constructor(readonly connection: DuckDBConnection) {}
+  private constructor(
+    readonly instance: DuckDBInstance,
+    readonly connection: DuckDBConnection,
+  ) {}
 
   static async connect(instance: DuckDBInstance): Promise<Database> {
-    const database = new Database(await instance.connect());
+    const database = new Database(instance, await instance.connect());
     await database.run("SET TimeZone = 'UTC'");
     return database;
   }

@@ -1,10 +1,10 @@
 import type { Spec } from '../spec/spec-schema';
+import { defineFunctions } from '../sql/define-functions';
 import type { Step, StepSet } from '../steps/step';
 import { addKernelStep } from './add-kernel';
-import { defineFunctions } from './check-expression';
 import { Program, type ProgramOptions } from './program';
 
-export interface CompileOptions extends Omit<ProgramOptions, 'groupingColumns' | 'steps'> {
+export interface CompileOptions extends Omit<ProgramOptions, 'groupingColumns' | 'dialect' | 'steps'> {
   /** Whether steps may download what they need. */
   fetch: boolean;
 }
@@ -12,7 +12,12 @@ export interface CompileOptions extends Omit<ProgramOptions, 'groupingColumns' |
 /** Checks a spec's steps against the input's columns, and turns them into operations. */
 export async function compileSteps(spec: Spec, steps: StepSet, options: CompileOptions): Promise<Program> {
   await defineFunctions(options.db);
-  const program = new Program({ ...options, steps, groupingColumns: spec.grouping_columns });
+  const program = new Program({
+    ...options,
+    steps,
+    groupingColumns: spec.grouping_columns,
+    dialect: spec.sql ?? 'duckdb',
+  });
   const context = { warn: (message: string) => program.warn(message), fetch: options.fetch };
   for (const [index, entry] of spec.steps.entries()) {
     const [[name, written]] = Object.entries(entry);

@@ -3,12 +3,13 @@ import type { Database } from '../duckdb/database';
 import { literal } from '../duckdb/sql';
 import { isInteger, typeName } from '../duckdb/types';
 import { AtlasError, SchemaError } from '../errors';
+import { idsIn } from '../sql/check-expression';
+import { compileExpression, type Dialect } from '../sql/dialects';
 import type { FitCall, Fitting } from '../steps/fitter';
 import { measureType } from '../steps/statistics/statistics-sql';
 import type { StepSet } from '../steps/step';
 import type { Field, FitRequest, Formula, Measure, Table } from '../steps/table-step';
 import { addKernel } from './add-kernel';
-import { checkExpression, idsIn } from './check-expression';
 import { Lineage } from './lineage';
 import { type Action, type Fit, type Operation, type Origin, POSITION, type ProfilePlan } from './plan';
 import { fitterOf, kernelStepOf } from './step-of';
@@ -16,6 +17,7 @@ import { fitterOf, kernelStepOf } from './step-of';
 export interface ProgramOptions {
   columns: readonly Column[];
   groupingColumns: readonly string[];
+  dialect: Dialect;
   /** Which fits take their state from a model: all, or those that do not refit on each run. */
   saved?: 'all' | 'lasting';
   steps: StepSet;
@@ -91,7 +93,7 @@ export class Program implements Table {
   }
 
   async expression(text: string, over?: Parameters<Table['expression']>[1]): Promise<Formula> {
-    return checkExpression(text, over, this.fields, this.options.db).catch((error) => {
+    return compileExpression(this.options.dialect, text, over, this.fields, this.options.db).catch((error) => {
       if (error instanceof AtlasError) error.message = `\`${text.trim().slice(0, 200)}\`: ${error.message}`;
       throw error;
     });

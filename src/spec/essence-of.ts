@@ -26,5 +26,6 @@ export function essenceOf(spec: Spec, steps: StepSet): unknown {
       .map(([name, options]) => [name, lessDefaults(steps.get(name)?.options, options)]),
     spec.checks.map((check) => lessDefaults(checkOptions, check)),
     outputsOf(spec).map((output) => lessDefaults(outputOptions, output)),
+    ...(spec.sql === 'spark' ? [{ sql: spec.sql }] : []),
   ];
 }

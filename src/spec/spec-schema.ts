@@ -52,6 +52,7 @@ export const specSchema = z
     $schema: z.string().optional().describe('For editors'),
     format_version: z.literal(1).optional().describe('The version of this format'),
     name: z.string().min(1).max(200).default('job').describe('Names the workflow, the log file and the report'),
+    sql: z.enum(['duckdb', 'spark']).optional().describe('The dialect of every expression; default duckdb'),
     input: inputOptions.prefault({}).describe('What to read'),
     grouping_columns: columnList.default([]).describe('Put before `by` in every group, window, impute and outliers'),
     steps: z.array(z.unknown()).default([]).describe('What to do to the rows, in order'),

@@ -86,6 +86,6 @@ test.each([
 
 test('an assertion is tested where its group opens', async () => {
   const notAfterX = (bytes, at) => bytes[at - 1] !== 0x78;
-  const regex = new LinearRegex(await regexProgram('()a'), [undefined, undefined, notAfterX]);
+  const regex = new LinearRegex(regexProgram('()a'), [undefined, undefined, notAfterX]);
   expect(matchesOf(regex, textsOf(['xa ya']))).toEqual([[[4, 5]]]);
 });

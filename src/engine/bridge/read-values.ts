@@ -2,7 +2,7 @@ import duckdb from '@duckdb/node-bindings';
 import { readArray, readValidity } from '../../duckdb/vector-memory';
 import { DataError } from '../../errors';
 import type { ValueKind, Values, Vectors } from '../../text/batch/batch';
-import type { StringReader } from './string-reader';
+import type { StringReader } from '../../text/vectors/string-reader';
 
 /** A list vector as offsets, and a way to put its child's items in row order, which they need not be in. */
 function readLists(vector: duckdb.Vector, count: number) {

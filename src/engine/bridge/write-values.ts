@@ -1,7 +1,7 @@
 import duckdb from '@duckdb/node-bindings';
 import { writeArray, writeValidity } from '../../duckdb/vector-memory';
 import type { Texts, Values } from '../../text/batch/batch';
-import { writeStrings } from './write-strings';
+import { writeStrings } from '../../text/vectors/write-strings';
 
 /** Writes the entries of `count` lists from row `at`, and returns where their items go in the child vector. */
 function appendLists(vector: duckdb.Vector, at: number, offsets: Int32Array, count: number) {

@@ -1,6 +1,7 @@
 import { QueryError } from '../../duckdb/database';
 import { DataError } from '../../errors';
 import type { Operation } from '../../plan/plan';
+import { reasonIn } from '../../sql/spark/model/failures';
 import type { OpenStage } from './open-stage';
 import { type Source, StageQuery } from './stage-query';
 
@@ -32,7 +33,9 @@ export async function blameFailure(
     } catch (cause) {
       if (!(cause instanceof QueryError) || cause.retryable) return cause;
       const why =
-        MENDS[cause.category] ?? `DuckDB reported an error of the kind "${cause.category}". try() gives null instead`;
+        reasonIn(cause.detail) ??
+        MENDS[cause.category] ??
+        `DuckDB reported an error of the kind "${cause.category}". try() gives null instead`;
       return new DataError('step_failed', `In ${operation.label}: it failed on a row of ${place}: ${why}.`, {
         at: operation.at,
       });

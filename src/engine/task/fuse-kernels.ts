@@ -3,10 +3,10 @@ import type { Origin, Slot } from '../../plan/plan';
 import type { Kernel } from '../../steps/kernel-step';
 import type { QueryTools } from '../../steps/query-tools';
 import type { Texts, Values, Vectors } from '../../text/batch/batch';
+import { StringReader } from '../../text/vectors/string-reader';
 import { packVectors, vectorUnpacker } from '../bridge/packed-vectors';
 import { readValues } from '../bridge/read-values';
 import { type BatchFunction, type ScalarFunctions, withCall } from '../bridge/scalar-functions';
-import { StringReader } from '../bridge/string-reader';
 import { writeBlobs, writeValues } from '../bridge/write-values';
 
 export interface OpenKernel extends Origin {

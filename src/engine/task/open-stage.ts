@@ -1,8 +1,8 @@
 import { REORDERING_OPTIMIZER } from '../../duckdb/database';
 import type { Workspace } from '../../duckdb/workspace';
-import { defineFunctions } from '../../plan/check-expression';
 import type { Fit, Operation, OperationOf } from '../../plan/plan';
 import { kernelStepOf } from '../../plan/step-of';
+import { defineFunctions } from '../../sql/define-functions';
 import type { FittedStep, Kernel, Learner, RowStep } from '../../steps/kernel-step';
 import type { StepSet } from '../../steps/step';
 import type { Booleans } from '../../text/batch/batch';

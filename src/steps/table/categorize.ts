@@ -9,10 +9,10 @@ import { type Table, tableStep } from '../table-step';
 import { type Category, readCategories } from './category-xml';
 
 /** A Java pattern for DuckDB's RE2, which takes time linear in the text. */
-async function translated(pattern: string, place: string): Promise<string> {
+function translated(pattern: string, place: string): string {
   try {
     const re2 = toRe2(parseJavaPattern(`(?iu)${pattern}`));
-    await regexProgram(re2);
+    regexProgram(re2);
     return `(?:${re2})`;
   } catch (error) {
     if (!(error instanceof AtlasError)) throw error;
@@ -25,8 +25,7 @@ async function apply(category: Category, table: Table): Promise<void> {
   const cases: string[] = [];
   for (const [level, patterns] of category.levels) {
     const choices: string[] = [];
-    for (const pattern of patterns)
-      choices.push(await translated(pattern, `feature "${category.column}", level "${level}"`));
+    for (const pattern of patterns) choices.push(translated(pattern, `feature "${category.column}", level "${level}"`));
     const matches = choices.length ? `regexp_matches(${field.id}::VARCHAR, ${literal(choices.join('|'))})` : 'false';
     cases.push(`WHEN ${matches} THEN ${literal(level)}`);
   }

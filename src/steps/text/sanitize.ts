@@ -54,7 +54,7 @@ export const sanitize = rowStep({
   async prepare(options) {
     for (const [index, { pattern }] of options.rules.entries()) {
       const { regexProgram } = await import('../../text/regex/regex-program');
-      await regexProgram(pattern, ['rules', index, 'pattern']);
+      regexProgram(pattern, ['rules', index, 'pattern']);
     }
     return options.action === 'hash'
       ? { ...options, key_fingerprint: checkedFingerprint(options.key_fingerprint) }

@@ -25,7 +25,10 @@ class Parser {
   readonly #flags = [''];
   readonly #source: string;
 
-  constructor(pattern: string) {
+  constructor(
+    pattern: string,
+    private readonly groupNames?: string[],
+  ) {
     this.#source = pattern.replace(/\\Q(.*?)(?:\\E|$)|\\./gs, (whole, quoted?: string) =>
       quoted === undefined ? whole : Array.from(quoted, (char) => `\\x${escaped(pointOf(char)).slice(2)}`).join(''),
     );
@@ -69,7 +72,9 @@ class Parser {
       const flags = [...(this.#flags.at(-1) as string), ...on].filter((flag) => !off.includes(flag)).join('');
       if (ending === ')') this.#flags.pop();
       if (this.#flags.push(flags) > DEEPEST) refuse('is nested too deeply');
-      return ending === ')' ? [] : ['(?:'];
+      if (ending || !this.groupNames) return ending === ')' ? [] : ['(?:'];
+      this.groupNames.push(group[0].slice(3, -1));
+      return ['('];
     }
     if (this.#take(/\)/y))
       return this.#flags.pop() === undefined || !this.#flags.length ? refuse('has a stray )') : [')'];
@@ -178,8 +183,12 @@ class Parser {
 
 const pointOf = (char: string) => char.codePointAt(0) as number;
 
-/** Throws a `SpecError` whose message is the cause alone. */
-export const parseJavaPattern = (pattern: string): Pieces => new Parser(pattern).parse();
+/**
+ * Throws a `SpecError` whose message is the cause alone. Groups capture only if there is a list to add their names to,
+ * in which one without a name is empty.
+ */
+export const parseJavaPattern = (pattern: string, groupNames?: string[]): Pieces =>
+  new Parser(pattern, groupNames).parse();
 
 /** The pattern for RE2, with every class spelt out. There `\b` knows ASCII alone, and `$` takes a last line break. */
 export function toRe2(pieces: Pieces): string {

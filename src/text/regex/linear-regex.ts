@@ -48,11 +48,15 @@ export class LinearRegex {
   readonly #stride: number;
   #base = 0;
   #reach = 0;
-  /** Choices not yet tried, each an instruction and a place. */
+  /** Choices not yet tried, each an instruction and a place. A negative one restores a place in `groups`. */
   #choices = new Int32Array(256);
 
+  /** While a match is reported, group `k` spans from index `2 * k` to the next, or has -1 there. Empty unless asked for. */
+  readonly groups: Int32Array;
+
   /** The assertion at index `2 * k` must hold where group `k` opens. */
-  constructor(program: RegexProgram, assertions: readonly (Assertion | undefined)[] = []) {
+  constructor(program: RegexProgram, assertions: readonly (Assertion | undefined)[] = [], groups = 0) {
+    this.groups = new Int32Array(groups && 2 * groups + 2);
     this.#program = program;
     this.#assertions = assertions;
     this.#stride = (program.joinCount + 7) >> 3;
@@ -106,6 +110,8 @@ export class LinearRegex {
   #matchAt(bytes: Uint8Array, from: number, start: number, end: number): number {
     const { instructions, ascii, joins } = this.#program;
     if (from > this.#reach) this.#forget(from);
+    const { groups } = this;
+    if (groups.length > 0) groups.fill(-1);
     let pending = 0;
     for (let index = this.#program.start, at = from; ; ) {
       const instruction = instructions[index];
@@ -130,14 +136,21 @@ export class LinearRegex {
         }
         return at;
       } else if (op === Op.EMPTY_WIDTH) passed &&= (instruction.arg & ~conditionsAt(bytes, at, start, end)) === 0;
-      else if (op === Op.CAPTURE) passed &&= this.#assertions[instruction.arg]?.(bytes, at, start, end) ?? true;
-      else if (op === Op.FAIL) passed = false;
+      else if (op === Op.CAPTURE) {
+        passed &&= this.#assertions[instruction.arg]?.(bytes, at, start, end) ?? true;
+        if (passed && instruction.arg < groups.length) {
+          this.#choices = reserve(this.#choices, pending + 2);
+          this.#choices[pending++] = ~instruction.arg;
+          this.#choices[pending++] = groups[instruction.arg];
+          groups[instruction.arg] = at;
+        }
+      } else if (op === Op.FAIL) passed = false;
 
-      if (passed) index = instruction.out;
-      else if (pending === 0) return -1;
-      else {
+      for (index = passed ? instruction.out : -1; index < 0; ) {
+        if (pending === 0) return -1;
         at = this.#choices[--pending];
         index = this.#choices[--pending];
+        if (index < 0) groups[~index] = at;
       }
     }
   }
@@ -145,5 +158,5 @@ export class LinearRegex {
 
 /** Compiles a pattern in RE2's syntax, or throws a `SpecError` with the cause. `at` is its place in the spec. */
 export async function linearRegex(pattern: string, at?: SpecPath): Promise<LinearRegex> {
-  return new LinearRegex(await regexProgram(pattern, at));
+  return new LinearRegex(regexProgram(pattern, at));
 }

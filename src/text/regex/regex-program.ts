@@ -119,8 +119,8 @@ function causeOf(pattern: string, error: Error): string {
 }
 
 /** Compiles a user's pattern with re2js, which loads on first use. `at` is the pattern's place in the spec. */
-export async function regexProgram(pattern: string, at?: SpecPath): Promise<RegexProgram> {
-  const { RE2JS, RE2JSException } = await import('re2js');
+export function regexProgram(pattern: string, at?: SpecPath): RegexProgram {
+  const { RE2JS, RE2JSException } = require('re2js') as typeof import('re2js');
   const refusal = (cause: string) =>
     new SpecError('bad_pattern', `The pattern "${pattern.slice(0, 200)}" cannot be used: ${cause}.`, { at });
   let compiled: { prog: { inst: Instruction[]; start: number }; prefilter: Prefilter | null };

@@ -1,10 +1,9 @@
-import { SpecError } from '../../errors';
 import { reserve, type Texts, type Tokens } from '../batch/batch';
 import { characterTable } from '../batch/character-table';
 import { charSize, codePointAt } from '../batch/code-points';
-import { type Pieces, parseJavaPattern, toRe2 } from '../regex/java-pattern';
-import { type Assertion, LinearRegex } from '../regex/linear-regex';
-import { regexProgram } from '../regex/regex-program';
+import { javaMatcher } from '../regex/java-matcher';
+import { type Pieces, parseJavaPattern } from '../regex/java-pattern';
+import type { LinearRegex } from '../regex/linear-regex';
 import { runTokenizer } from './run-tokenizer';
 
 export interface PatternOptions {
@@ -26,7 +25,7 @@ export async function patternTokenizer(options: PatternOptions): Promise<(texts:
   const { pattern, gaps, minLength } = options;
   const pieces = parseJavaPattern(pattern);
   const simple = oneClass(pieces);
-  if (!simple) return fromMatches(await regexMatcher(pieces), options);
+  if (!simple) return fromMatches(javaMatcher(pieces).regex, options);
   const { characters, repeated } = simple;
   if (gaps ? minLength > 0 : repeated) {
     return runTokenizer({ member: (character) => characters.test(character) !== gaps, minLength, utf16: true });
@@ -41,24 +40,6 @@ function oneClass(pieces: Pieces): { characters: RegExp; repeated: boolean } | u
     .join('');
   if (!/^(C\+?|\(\?:C\+?\)|\(\?:C\)\+)$/.test(shape)) return undefined;
   return { characters: pieces.find((piece) => piece instanceof RegExp) as RegExp, repeated: shape.includes('+') };
-}
-
-async function regexMatcher(pieces: Pieces): Promise<Matcher> {
-  // Each assertion becomes an empty group, and is asked where that group opens.
-  const pattern = toRe2(pieces.map((piece) => (typeof piece === 'function' ? '()' : piece)));
-  const assertions: Assertion[] = [];
-  for (const [at, assertion] of pieces.filter((piece) => typeof piece === 'function').entries()) {
-    assertions[2 * at + 2] = assertion;
-  }
-  const program = await regexProgram(pattern).catch((error) => {
-    if (!(error instanceof SpecError)) throw error;
-    // RE2's message quotes the translation, which the user never wrote.
-    const cause = /large|count|deep/.test(error.message)
-      ? 'it is too large; repeat at most 1000 times'
-      : 'it has a repeat with nothing to repeat';
-    throw new SpecError('bad_pattern', cause);
-  });
-  return new LinearRegex(program, assertions);
 }
 
 function classMatcher(characters: RegExp, repeated: boolean): Matcher {

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type duckdb from '@duckdb/node-bindings';
 import { ENTRY_BYTES, INLINE_BYTES, writeEntries } from '../../duckdb/vector-memory';
 import { DataError } from '../../errors';
-import { reserve, type Texts } from '../../text/batch/batch';
+import { reserve, type Texts } from '../batch/batch';
 
 const BULK_COPY_BYTES = 48;
 

@@ -1,3 +1,4 @@
+import { INTERNAL_PREFIX } from '../columns';
 import type { Database } from '../duckdb/database';
 import { literal } from '../duckdb/sql';
 import { SpecError } from '../errors';
@@ -34,23 +35,24 @@ const REFUSED: Record<string, string> = {
 
 const refuse = (message: string) => new SpecError('invalid_expression', message);
 
-function visit(value: unknown, carried: boolean, syntax: Syntax): void {
+function visit(value: unknown, carried: boolean, syntax: Syntax, translated: boolean): void {
   if (typeof value !== 'object' || value === null) return;
   const node = value as Node;
-  const what = REFUSED[node.class ?? ''] ?? (OUTWARD_FUNCTIONS.test(node.function_name ?? '') && node.function_name);
+  const called = translated && node.function_name?.startsWith(INTERNAL_PREFIX) ? '' : (node.function_name ?? '');
+  const what = REFUSED[node.class ?? ''] ?? (OUTWARD_FUNCTIONS.test(called) && called);
   if (what) throw refuse(`an expression cannot use ${what}: it sees its named columns, and no file or setting`);
   if (node.class === 'WINDOW') syntax.windows++;
   // In `text.lower()` the parser takes the column for a schema.
   const name = node.class === 'FUNCTION' ? node.catalog || node.schema : node.column_names?.[0];
   if (name) syntax.names.set(name, carried || (syntax.names.get(name) ?? false));
-  for (const [key, child] of Object.entries(value)) visit(child, carried && key !== 'when_expr', syntax);
+  for (const [key, child] of Object.entries(value)) visit(child, carried && key !== 'when_expr', syntax, translated);
 }
 
 /** An expression in brackets, safe from a comment at its end. */
 export const bracketed = (text: string): string => `(${text}\n)`;
 
 /** Parses a user's expression without binding it, and refuses anything that could reach beyond the row. */
-export async function parseExpression(text: string, db: Database): Promise<Syntax> {
+export async function parseExpression(text: string, db: Database, translated = false): Promise<Syntax> {
   // Only one whole expression parses both bare and inside a call.
   const forms = [`SELECT ${text}\n`, `SELECT f(${bracketed(text)})`];
   const trees = forms.map((sql) => `json_serialize_sql(${literal(sql)})::VARCHAR`);
@@ -62,6 +64,6 @@ export async function parseExpression(text: string, db: Database): Promise<Synta
     throw refuse('expected one expression');
   }
   const syntax: Syntax = { names: new Map(), windows: 0 };
-  visit(called.statements, true, syntax);
+  visit(called.statements, true, syntax, translated);
   return syntax;
 }

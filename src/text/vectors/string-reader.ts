@@ -1,6 +1,6 @@
 import duckdb from '@duckdb/node-bindings';
 import { ENTRY_BYTES, INLINE_BYTES, readArray, readValidity, release } from '../../duckdb/vector-memory';
-import { reserve, type Texts } from '../../text/batch/batch';
+import { reserve, type Texts } from '../batch/batch';
 
 /** Between strings of one Parquet page lies a four-byte length. */
 const GAP_BYTES = 8;

@@ -12,12 +12,6 @@ const FIELD_ID = new RegExp(`${INTERNAL_PREFIX}\\w+`, 'g');
 /** The fields that Atlas's own SQL names. */
 export const idsIn = (sql: string): string[] => [...new Set(sql.replace(/'[^']*'/g, '').match(FIELD_ID))];
 
-/** Gives a database the functions that expressions may use beyond DuckDB's own. */
-export async function defineFunctions(db: Database): Promise<void> {
-  await db.run(`CREATE OR REPLACE TEMP MACRO safe_divide
-    (a, b) AS a / nullif(b, 0), (a, b, fallback) AS coalesce(a / nullif(b, 0), fallback)`);
-}
-
 /** Types that Parquet and Spark lack, and what stands in for them. */
 const storable = (type: string) => (type.includes('ENUM(') ? type : type.replace(/\bU?HUGEINT\b/g, 'BIGINT'));
 const AS_TEXT = /^(JSON|UUID|BIT|ENUM\(.*\))$/;
@@ -35,10 +29,19 @@ function explain(error: QueryError, fields: readonly Field[]): Error {
   return new SchemaError('invalid_expression', message.replace(/\s+/g, ' ').replace(/[.!]?\s*$/, ''));
 }
 
-/** Checks a user's expression against the columns, without running it. */
+/** The rows that an expression sees: one, a group's, or a window's. */
+export type Over = Parameters<Table['expression']>[1];
+
+/** DuckDB SQL over the columns' names. It has a `type` if Atlas translated it, and may then call Atlas's functions. */
+export interface Written {
+  sql: string;
+  type?: string;
+}
+
+/** Checks an expression against the columns, without running it. */
 export async function checkExpression(
-  text: string,
-  over: Parameters<Table['expression']>[1],
+  { sql: text, type: wanted }: Written,
+  over: Over,
   fields: readonly Field[],
   db: Database,
 ): Promise<Formula> {
@@ -48,7 +51,7 @@ export async function checkExpression(
   const spelt = (spell: (call: WindowCall) => string) =>
     pieces.map((piece) => (typeof piece === 'string' ? piece : spell(piece))).join('');
   const plain = spelt(overWindow);
-  const syntax = await parseExpression(plain, db);
+  const syntax = await parseExpression(plain, db, wanted !== undefined);
   if (syntax.windows > 0 && !clauses) throw new SpecError('invalid_expression', 'only the window step can use OVER');
 
   const used = [...syntax.names].flatMap(([name, carried]) => {
@@ -60,7 +63,8 @@ export async function checkExpression(
   const grouped = distinct.filter(({ field }) => keys?.includes(field)).map(({ name }) => identifier(name));
   // An aggregate is an error in WHERE, and a bare column beside GROUP BY.
   const rule = keys ? `GROUP BY ${grouped.join(', ') || '()'}` : clauses ? '' : `WHERE ${bracketed(plain)} IS NULL`;
-  if (over && /\b(unnest|unlist)\s*\(/i.test(text)) throw new SpecError('invalid_expression', 'it cannot use unnest');
+  if (over && !wanted && /\b(unnest|unlist)\s*\(/i.test(text))
+    throw new SpecError('invalid_expression', 'it cannot use unnest');
   const sums = pieces.filter((piece) => typeof piece !== 'string').filter(isSum);
   const typed = [plain, ...sums.map(({ inside }) => inside)].map(bracketed).join(', ');
   const [result, ...summed] = await db
@@ -69,7 +73,7 @@ export async function checkExpression(
       throw error instanceof QueryError ? explain(error, fields) : error;
     });
 
-  const type = AS_TEXT.test(result.type) ? 'VARCHAR' : storable(result.type);
+  const type = wanted ?? (AS_TEXT.test(result.type) ? 'VARCHAR' : storable(result.type));
   const ofFloats = sums.filter((_, index) => isFloat(summed[index].type));
   const full = spelt((call) =>
     clauses && ofFloats.includes(call) ? repeatableSum(call, clauses) : overWindow(call, clauses),
