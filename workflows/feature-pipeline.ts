@@ -4,6 +4,7 @@ import {
   CancelledFailure,
   continueAsNew,
   defineQuery,
+  patched,
   proxySinks,
   type Sinks,
   setCurrentDetails,
@@ -16,7 +17,7 @@ import type { PlannedRun, RunRequest } from '../src/engine/protocol';
 import { type Failure, SpecError, toFailure } from '../src/errors';
 import type { Manifest, RunIdentity } from '../src/manifest';
 import { durableActivities } from './durable-activities';
-import { codeSpan, jobName, repeatOf } from './job-names';
+import { codeSpan, jobName, repeatOf, runDescription, shownPaths } from './job-names';
 import { markerFault } from './launch-calls';
 import { failedManifest, orchestrate, type Position } from './orchestrate';
 import { counted, describeProgress, grouped, type Progress, startingProgress } from './progress';
@@ -57,6 +58,18 @@ export function workflowIdentity(): RunIdentity {
   return { engine: 'temporal', workflow_id: workflowId, run_id: runId, started_at: runStartTime.toISOString() };
 }
 
+/**
+ * Gives a function that shows a line in the web UI. Only whoever starts a run can give it a fixed description, and the
+ * web UI gives none. Such a run's paths then stand under that line, and in its memo, which needs no worker to be read.
+ */
+function detailsOf(request: RunRequest): (line: string) => void {
+  if (workflowInfo().memo?.name) return setCurrentDetails;
+  if (patched('paths-in-memo')) upsertMemo(shownPaths(request));
+  const show = (line: string) => setCurrentDetails(`${line}\n\n${runDescription(request).staticDetails}`);
+  show('Starting');
+  return show;
+}
+
 /** Runs a spec. The result is its manifest. */
 export async function featurePipeline(argument: PipelineArgument): Promise<Manifest> {
   const info = workflowInfo();
@@ -68,6 +81,7 @@ export async function featurePipeline(argument: PipelineArgument): Promise<Manif
   }
 
   const { resume, require_marker, ...request } = argument;
+  const show = detailsOf(request);
   const scope = CancellationScope.current();
   scope.cancelRequested.catch(() => sinks.run.cancelling());
   let planned: PlannedRun | undefined;
@@ -92,7 +106,7 @@ export async function featurePipeline(argument: PipelineArgument): Promise<Manif
     },
     onProgress(latest) {
       progress = latest;
-      setCurrentDetails(codeSpan(describeProgress(latest)));
+      show(codeSpan(describeProgress(latest)));
       sinks.run.progressed(latest);
     },
     onFailure(cause) {
@@ -107,7 +121,7 @@ export async function featurePipeline(argument: PipelineArgument): Promise<Manif
   });
 
   progress = { ...progress, phase: 'ended' };
-  setCurrentDetails(describeEnd(manifest));
+  show(describeEnd(manifest));
   sinks.run.ended(manifest);
   if (manifest.status === 'cancelled') {
     // A cancelled workflow has neither a result nor details.

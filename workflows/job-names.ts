@@ -7,6 +7,7 @@ interface Unchecked {
   timeouts?: { input?: unknown };
   output?: { path?: unknown; format?: unknown; mode?: unknown };
   outputs?: unknown;
+  tables?: Record<string, { path?: unknown } | undefined>;
 }
 
 const specOf = (request: RunRequest): Unchecked => (typeof request.spec === 'object' && request.spec) || {};
@@ -81,14 +82,24 @@ export function workflowIdOf(request: RunRequest): string {
 /** A user's text as a Markdown code span, for the web UI. */
 export const codeSpan = (text: string): string => `\`${text.replace(/[`\r\n]/g, ' ')}\``;
 
+/** The first of the paths that a run reads, in any table, and of those that it writes. */
+export function shownPaths(request: RunRequest): { reads: string[]; writes: string[] } {
+  const { inputs, outputs } = jobPaths(request);
+  const tables = Object.values(specOf(request).tables ?? {}).flatMap(
+    (input) => jobPaths({ spec: { input }, date: request.date }).inputs,
+  );
+  const shown = (paths: string[]) => paths.slice(0, 8).map((path) => path.slice(-300));
+  return { reads: shown([...inputs, ...tables]), writes: shown(outputs) };
+}
+
 /** What the web UI shows about a run from its start. Temporal allows a summary 400 bytes, and details 20,000. */
 export function runDescription(request: RunRequest) {
-  const { inputs, outputs } = jobPaths(request);
+  const { reads, writes } = shownPaths(request);
   const tail = (text = '') => (text.length > 40 ? `…${[...text].slice(-36).join('')}` : text);
-  const list = (paths: string[]) => paths.slice(0, 8).map((path) => codeSpan(path.slice(-300)));
+  const list = (paths: string[]) => paths.map(codeSpan).join(', ');
   return {
-    staticSummary: `${codeSpan(slug(jobName(request)))} → ${codeSpan(tail(outputs[0]))}`,
-    staticDetails: `Reads ${list(inputs).join(', ')}\n\nWrites ${list(outputs).join(', ')}`,
+    staticSummary: `${codeSpan(slug(jobName(request)))} → ${codeSpan(tail(writes[0]))}`,
+    staticDetails: `Reads ${list(reads)}\n\nWrites ${list(writes)}`,
     memo: { name: jobName(request) },
   };
 }

@@ -12,6 +12,7 @@ import { inputsOf, prune } from '../plan/cut-stages';
 import { fitsUsedBy, readModel } from '../plan/model';
 import { savedStates } from '../plan/saved-states';
 import { loadSpec } from '../spec/load-spec';
+import type { Plugin } from '../steps/custom/load-steps';
 import type { Field } from '../steps/table-step';
 import { absolutePath } from '../storage/paths';
 import { openStage } from './task/open-stage';
@@ -22,7 +23,7 @@ export interface FeaturizerOptions {
   model: string;
   /** The columns to give. Default: those of the spec's output, less a split's. */
   columns?: string[];
-  plugins?: string[];
+  plugins?: Plugin[];
 }
 
 export interface Featurizer {

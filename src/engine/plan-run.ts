@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
 import { keepsRows } from '../formats/output';
@@ -22,7 +23,7 @@ import { digest } from './work/digest';
 import { RunStore, WORK_VERSION } from './work/run-store';
 import { removeExpired, removeOvertaken, removeRun, runFolder } from './work/work-folder';
 
-async function readRequest(request: RunRequest, plugins: readonly string[]) {
+async function readRequest(request: RunRequest, plugins: EngineOptions['plugins']) {
   const { spec, steps } = await loadSpec(request.spec, { input: request.input, output: request.output }, { plugins });
   const given = request.model === undefined ? undefined : await readModel(absolutePath(request.model, process.cwd()));
   const job: Job = { request, written: spec, spec: withDate(spec, request.date, request.full_refresh), steps };
@@ -62,8 +63,10 @@ function policyOf({ retry, timeouts, priority, concurrency }: Spec): RunPolicy {
   };
 }
 
-async function stageKeysOf(plan: Plan, plugins: readonly string[]): Promise<string[]> {
-  const code = [atlasVersion(), ...(await Promise.all(plugins.map((file) => readFile(file, 'utf8'))))];
+async function stageKeysOf(plan: Plan, plugins: EngineOptions['plugins']): Promise<string[]> {
+  // What a closure has captured cannot be hashed, so no other run may reuse its results.
+  const sources = plugins.map((plugin) => (typeof plugin === 'string' ? readFile(plugin, 'utf8') : randomUUID()));
+  const code = [atlasVersion(), ...(await Promise.all(sources))];
   const common = digest(code, plan.source, plan.fits, plan.savedStates);
   return plan.stages.map(({ tasks: _tasks, ...stage }, index) => {
     const last = index === plan.stages.length - 1;

@@ -1,5 +1,6 @@
 import type { Failure } from '../errors';
 import type { Manifest, RunIdentity } from '../manifest';
+import type { Plugin } from '../steps/custom/load-steps';
 
 /** The argument of the `featurePipeline` workflow. Relative paths start at the worker's folder. */
 export interface RunRequest {
@@ -114,8 +115,8 @@ export interface Activities {
 }
 
 export interface EngineOptions {
-  /** Modules that export more steps. They are the worker's choice, never the request's. */
-  plugins: string[];
+  /** More steps. They are the worker's choice, never the request's. */
+  plugins: Plugin[];
   /** How many processes compute on this machine. */
   workers: number;
 }

@@ -1,4 +1,5 @@
 import type { Featurizer, FeaturizerOptions } from '../engine/featurizer';
+import { pluginsFor } from './own-steps';
 import type { Pipeline, SpecDocument } from './pipeline';
 
 /**
@@ -7,8 +8,9 @@ import type { Pipeline, SpecDocument } from './pipeline';
  */
 export async function loadFeaturizer(
   spec: string | SpecDocument | Pipeline,
-  options: FeaturizerOptions,
+  options: FeaturizerOptions & { plugins?: string[] },
 ): Promise<Featurizer> {
   const { openFeaturizer } = await import('../engine/featurizer');
-  return openFeaturizer(typeof spec === 'object' && 'toSpec' in spec ? spec.toSpec() : spec, options);
+  if (typeof spec !== 'object' || !('toSpec' in spec)) return openFeaturizer(spec, options);
+  return openFeaturizer(spec.toSpec(), { ...options, plugins: await pluginsFor(spec, options.plugins) });
 }

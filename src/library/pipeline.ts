@@ -10,6 +10,7 @@ import type { checkOptions, specSchema } from '../spec/spec-schema';
 import { builtInSteps } from '../steps/built-in-steps';
 import type { CustomStep } from '../steps/custom/define-step';
 import { absolutePath } from '../storage/paths';
+import { ownSteps, pluginsFor, requireModules } from './own-steps';
 
 /** A spec as it is written: what `toSpec` gives, and a YAML or JSON file holds. */
 export type SpecDocument = InputOf<typeof specSchema>;
@@ -18,8 +19,10 @@ export type WriteOptions = Omit<InputOf<typeof outputOptions>, 'path'>;
 export type PipelineSettings = Omit<SpecDocument, 'name' | 'input' | 'steps' | 'checks' | 'output' | 'outputs'>;
 
 export interface PipelineRunOptions
-  extends Pick<RunnerOptions, 'engine' | 'workers' | 'taskQueue' | 'plugins'>,
+  extends Pick<RunnerOptions, 'engine' | 'workers' | 'taskQueue'>,
     Pick<RunOptions, 'signal' | 'onProgress'> {
+  /** Modules that export steps. With its module here, a step of your own runs on every core. */
+  plugins?: string[];
   /** An earlier run's `model.json`, to apply instead of fitting. */
   model?: string;
   /** Fills `{date}` in paths. */
@@ -42,7 +45,7 @@ type StepMethods = {
 /** A spec in the making. Each method returns a new one, so a common start can be shared. */
 export interface Pipeline extends StepMethods {
   read(path: string | string[], options?: ReadOptions): Pipeline;
-  /** Adds a step made by `defineStep`. Its module must be among the `plugins` of `run`, or of the workers. */
+  /** Adds a step made by `defineStep`. Unless its module is among the `plugins` of `run`, tasks compute in this process. */
   step<Options, Input>(step: CustomStep<Options, Input>, ...options: Arguments<Input>): Pipeline;
   check(check: InputOf<typeof checkOptions>): Pipeline;
   /** Call it again for each further output. */
@@ -52,27 +55,30 @@ export interface Pipeline extends StepMethods {
   run(options?: PipelineRunOptions): Promise<Manifest>;
 }
 
-async function run(document: SpecDocument, { model, date, once, fullRefresh, ...options }: PipelineRunOptions = {}) {
-  const { spec } = await loadSpec(document, {}, { plugins: options.plugins });
+async function run(built: Pipeline, { model, date, once, fullRefresh, ...options }: PipelineRunOptions = {}) {
+  const plugins = await pluginsFor(built, options.plugins);
+  if (options.taskQueue) requireModules(plugins, options.taskQueue);
+  const { spec } = await loadSpec(built.toSpec(), {}, { plugins });
   const request = { spec, date, once, full_refresh: fullRefresh, model: model && absolutePath(model, process.cwd()) };
   let failure: Failure | undefined;
-  const manifest = await runPipeline(request, { ...options, onFailure: (reason) => (failure = reason) });
+  const manifest = await runPipeline(request, { ...options, plugins, onFailure: (reason) => (failure = reason) });
   if (manifest.status === 'succeeded' || manifest.status === 'skipped') return manifest;
   const { code, message } = manifest.error ?? { code: 'cancelled', message: 'The run was cancelled.' };
   throw Object.assign(failure ? fromFailure(failure) : new AtlasError(code, message), { manifest });
 }
 
-function build(spec: SpecDocument): Pipeline {
-  const add = (name: string, options: unknown = {}) =>
-    build({ ...spec, steps: [...(spec.steps ?? []), { [name]: options }] });
+function pipelineOf(spec: SpecDocument, own: readonly CustomStep[]): Pipeline {
+  const build = (changed: SpecDocument) => pipelineOf(changed, own);
+  const add = (name: string, options: unknown = {}, steps = own) =>
+    pipelineOf({ ...spec, steps: [...(spec.steps ?? []), { [name]: options }] }, steps);
   const methods = Object.keys(builtInSteps).flatMap((name) => {
     const camelCase = name.replace(/_(\w)/g, (_, letter: string) => letter.toUpperCase());
     return [name, camelCase].map((method) => [method, (options: unknown) => add(name, options)]);
   });
-  return {
+  const built: Pipeline = {
     ...(Object.fromEntries(methods) as StepMethods),
     read: (path, options) => build({ ...spec, input: { path, ...options } }),
-    step: (step, ...[options]) => add(step.name, options),
+    step: (step, ...[options]) => add(step.name, options, [...own, step as CustomStep]),
     check: (check) => build({ ...spec, checks: [...(spec.checks ?? []), check] }),
     write(path, options) {
       const { output, outputs = output && [output], ...rest } = spec;
@@ -80,11 +86,13 @@ function build(spec: SpecDocument): Pipeline {
       return build(outputs ? { ...rest, outputs: [...outputs, added] } : { ...rest, output: added });
     },
     toSpec: () => structuredClone(spec),
-    run: (options) => run(spec, options),
+    run: (options) => run(built, options),
   };
+  ownSteps.set(built, own);
+  return built;
 }
 
 /** Starts a spec. `settings` are its other keys, such as `grouping_columns`. */
 export function pipeline(name: string, settings: PipelineSettings = {}): Pipeline {
-  return build({ name, ...settings });
+  return pipelineOf({ name, ...settings }, []);
 }

@@ -1,5 +1,5 @@
 import { AtlasError, SpecError, type SpecPath } from '../errors';
-import { loadSteps } from '../steps/custom/load-steps';
+import { loadSteps, type Plugin } from '../steps/custom/load-steps';
 import type { StepSet } from '../steps/step';
 import { absolutePath } from '../storage/paths';
 import { applySettings, type SpecOverrides, settingsFor, withTextColumn } from './overrides';
@@ -47,7 +47,7 @@ function inMemory(document: unknown, cwd: string): SpecFile {
 export async function loadSpec(
   source: string | object,
   overrides: SpecOverrides = {},
-  { cwd = process.cwd(), plugins = [] }: { cwd?: string; plugins?: readonly string[] } = {},
+  { cwd = process.cwd(), plugins = [] }: { cwd?: string; plugins?: readonly Plugin[] } = {},
 ): Promise<LoadedSpec> {
   const file = typeof source === 'string' ? await readSpecFile(source, cwd) : inMemory(source, cwd);
   if (typeof file.document !== 'object' || file.document === null || Array.isArray(file.document)) {

@@ -15,6 +15,9 @@ export interface PoolOptions {
   log?: Log;
 }
 
+/** Where a worker computes. */
+export type Pool = Pick<ComputePool, 'size' | 'run' | 'close'>;
+
 /** Compute processes, started at once and replaced as they die, and the calls that wait for one. */
 export class ComputePool {
   readonly size: number;

@@ -13,7 +13,7 @@ import { cancellation, orchestrate } from '../../../workflows/orchestrate';
 import type { PlannedRun, RunRequest } from '../../engine/protocol';
 import { toFailure } from '../../errors';
 import type { Manifest } from '../../manifest';
-import type { ComputePool } from '../compute/compute-pool';
+import type { Pool } from '../compute/compute-pool';
 import { discardPlan } from '../compute/discard-plan';
 import type { Log } from '../log';
 import { localIdentity, type Runner, type RunOptions } from './runner';
@@ -21,7 +21,7 @@ import { localIdentity, type Runner, type RunOptions } from './runner';
 /** The orchestrator on direct calls to the compute processes, with the same retries and time-outs but no durability. */
 export class InlineRunner implements Runner {
   constructor(
-    private readonly pool: ComputePool,
+    private readonly pool: Pool,
     private readonly log: Log,
   ) {}
 

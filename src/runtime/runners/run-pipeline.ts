@@ -3,12 +3,18 @@ import { failedManifest } from '../../../workflows/orchestrate';
 import type { RunRequest } from '../../engine/protocol';
 import { SpecError, toFailure } from '../../errors';
 import type { Manifest } from '../../manifest';
-import { ComputePool } from '../compute/compute-pool';
+import { ComputePool, type Pool } from '../compute/compute-pool';
+import { LocalPool } from '../compute/local-pool';
 import { silent } from '../log';
 import { findServer } from '../server/find-server';
 import { InlineRunner } from './inline-runner';
 import { localIdentity, type Runner, type RunnerOptions, type RunOptions } from './runner';
 import { TemporalRunner } from './temporal-runner';
+
+function poolFor({ plugins = [], ...options }: RunnerOptions): Pool {
+  const areModules = plugins.every((plugin) => typeof plugin === 'string');
+  return areModules ? new ComputePool({ ...options, plugins }) : new LocalPool(plugins);
+}
 
 /** Sets the server and the compute processes starting, and returns without waiting for them. */
 export async function openRunner(options: RunnerOptions): Promise<Runner> {
@@ -16,12 +22,12 @@ export async function openRunner(options: RunnerOptions): Promise<Runner> {
   if (engine === 'inline') {
     if (taskQueue)
       throw new SpecError('invalid_option', 'The inline engine has no task queue. Leave out one of the two.');
-    return new InlineRunner(new ComputePool(options), log);
+    return new InlineRunner(poolFor(options), log);
   }
   if (engine !== 'temporal') throw new SpecError('invalid_option', `The engine is temporal or inline, not ${engine}.`);
   const server = await findServer({ log });
   try {
-    return new TemporalRunner(server, taskQueue ?? new ComputePool(options), { ...options, log });
+    return new TemporalRunner(server, taskQueue ?? poolFor(options), { ...options, log });
   } catch (error) {
     server.release();
     throw error;

@@ -3,11 +3,14 @@ import type { Progress } from '../../../workflows/progress';
 import type { RunRequest } from '../../engine/protocol';
 import type { Failure } from '../../errors';
 import type { Manifest, RunIdentity } from '../../manifest';
+import type { Plugin } from '../../steps/custom/load-steps';
 import type { PoolOptions } from '../compute/compute-pool';
 
 export type Engine = Manifest['engine'];
 
-export interface RunnerOptions extends PoolOptions {
+export interface RunnerOptions extends Omit<PoolOptions, 'plugins'> {
+  /** If one is a step and no module, tasks compute in this process. */
+  plugins?: Plugin[];
   /** By default `temporal`. */
   engine?: Engine;
   /** Hands runs to the workers of this queue, and starts none. */

@@ -2,7 +2,7 @@ import { jobName } from '../../../workflows/job-names';
 import type { RunRequest } from '../../engine/protocol';
 import { emptyManifest, type Manifest } from '../../manifest';
 import type { Connected } from '../client/connect';
-import type { ComputePool } from '../compute/compute-pool';
+import type { Pool } from '../compute/compute-pool';
 import type { Server } from '../server/find-server';
 import { localIdentity, type Runner, type RunOptions } from './runner';
 import type { SessionOptions, TemporalSession } from './temporal-session';
@@ -24,7 +24,7 @@ export class TemporalRunner implements Runner {
   /** `workers` is this process's own pool, or the name of a queue that others poll. */
   constructor(
     private readonly server: Server,
-    private readonly workers: ComputePool | string,
+    private readonly workers: Pool | string,
     private readonly options: SessionOptions,
   ) {}
 

@@ -11,7 +11,7 @@ import { AtlasError } from '../../errors';
 import { emptyManifest, type Manifest } from '../../manifest';
 import { type Connected, serverError } from '../client/connect';
 import { outcomeOf } from '../client/run-outcome';
-import type { ComputePool } from '../compute/compute-pool';
+import type { Pool } from '../compute/compute-pool';
 import type { Log } from '../log';
 import { createWorker } from '../worker/create-worker';
 import { localIdentity, type Runner, type RunOptions } from './runner';
@@ -35,7 +35,7 @@ export class TemporalSession implements Runner {
   ) {}
 
   /** Serves the queue from this process. */
-  async work(pool: ComputePool): Promise<void> {
+  async work(pool: Pool): Promise<void> {
     const worker = await createWorker(this.connected, pool, {
       ...this.options,
       taskQueue: this.taskQueue,

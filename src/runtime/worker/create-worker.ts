@@ -11,7 +11,7 @@ import { toFailure } from '../../errors';
 import type { Manifest } from '../../manifest';
 import { packageFile } from '../../package-root';
 import type { Connected } from '../client/connect';
-import type { ComputePool } from '../compute/compute-pool';
+import type { Pool } from '../compute/compute-pool';
 import { discardPlan } from '../compute/discard-plan';
 import type { Log } from '../log';
 import { launchActivities } from '../scheduling/launch-activities';
@@ -30,7 +30,7 @@ export interface WorkerOptions {
 }
 
 /** A worker for Atlas's workflows, whose activities run in `pool`. Its own thread only polls and heartbeats. */
-export function createWorker(connected: Connected, pool: ComputePool, options: WorkerOptions): Promise<Worker> {
+export function createWorker(connected: Connected, pool: Pool, options: WorkerOptions): Promise<Worker> {
   const { taskQueue, log, graceSeconds = 0 } = options;
   const metrics = workerMetrics();
   const slots = new TaskSlots(pool.size);

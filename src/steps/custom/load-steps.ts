@@ -5,6 +5,9 @@ import { builtInSteps } from '../built-in-steps';
 import type { Step, StepSet } from '../step';
 import type { CustomStep } from './define-step';
 
+/** The path of a module that exports steps; or a step itself, which only this process then knows. */
+export type Plugin = string | CustomStep;
+
 async function stepsIn(file: string): Promise<CustomStep[]> {
   if (!existsSync(file)) throw new SpecError('bad_plugin', `The plugin ${file} does not exist.`);
   const { createJiti } = await import('jiti');
@@ -20,15 +23,16 @@ async function stepsIn(file: string): Promise<CustomStep[]> {
   return steps;
 }
 
-/** The built-in steps, and those that these modules export. */
-export async function loadSteps(plugins: readonly string[]): Promise<StepSet> {
+/** The built-in steps, and those of these plugins. */
+export async function loadSteps(plugins: readonly Plugin[]): Promise<StepSet> {
   const steps = new Map<string, Step>(Object.entries(builtInSteps));
-  for (const file of new Set(plugins.map((plugin) => resolve(plugin)))) {
-    for (const step of await stepsIn(file)) {
+  for (const plugin of new Set(plugins.map((plugin) => (typeof plugin === 'string' ? resolve(plugin) : plugin)))) {
+    for (const step of typeof plugin === 'string' ? await stepsIn(plugin) : [plugin]) {
       const taken = steps.get(step.name);
       // A plugin keeps its name even when a later release adds a step called the same.
-      if (taken && 'custom' in taken && taken.options !== step.options) {
-        throw new SpecError('bad_plugin', `Two plugins define the step "${step.name}". Rename the one in ${file}.`);
+      if (taken && 'custom' in taken && (typeof plugin !== 'string' || taken.options !== step.options)) {
+        const which = typeof plugin === 'string' ? `the one in ${plugin}` : 'one of them';
+        throw new SpecError('bad_plugin', `Two plugins define the step "${step.name}". Rename ${which}.`);
       }
       steps.set(step.name, step);
     }
