@@ -14,6 +14,8 @@ export interface OutputPlan
    */
   placeholders: (Column & { values?: string[] })[];
   add_columns?: boolean;
+  /** A select list for those of `columns` that the rows lack and a Delta table computes. */
+  computed?: string;
   /** Keeps one row for each key. A full refresh of a merged table has this, and the mode `overwrite`. */
   merge?: { key: string[]; sequence_by: string[] };
 }

@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
 import { VECTOR_TYPE } from '../../src/columns';
@@ -8,6 +8,10 @@ import { logFile } from '../../src/formats/delta/delta-log';
 import { toSparkSchema } from '../../src/formats/spark-types';
 import { add, definition, field, struct, tableRows, writeLog } from '../support/delta-tables';
 import { jsonLines, tempFolder } from '../support/folders';
+import { apply } from '../support/pipeline';
+
+const widened = (name, fromType, toType, type = toType) =>
+  field(name, type, { metadata: { 'delta.typeChanges': [{ fromType, toType }] } });
 
 const copy = (query, path, options = '') =>
   withWorkspace(({ db }) => db.run(`COPY (${query}) TO '${path}' (FORMAT parquet ${options})`));
@@ -57,7 +61,11 @@ test('follows a V2 checkpoint to its sidecars', async () => {
 });
 
 test.each([
-  [{ protocol: { minReaderVersion: 3, readerFeatures: ['timestampNtz', 'typeWidening'] } }, /needs typeWidening,/],
+  [
+    { protocol: { minReaderVersion: 3, readerFeatures: ['timestampNtz', 'catalogManaged'] } },
+    /needs catalogManaged,.*Parquet/,
+  ],
+  [{ fields: [widened('n', 'long', 'double')] }, /needs a change of "n" from long to double/],
   [{ protocol: { minReaderVersion: 4 } }, /needs reader version 4/],
   [{ fields: [field('v', 'variant')] }, /"v" has the type variant/],
 ])('refuses %j by name', async (options, message) => {
@@ -84,6 +92,26 @@ test("fills in partition values and later columns, and knows Spark's vectors", a
   expect((await describeTable(table)).columns.at(-1).type).toBe(VECTOR_TYPE);
   expect(await tableRows(table)).toEqual([
     { day: null, at: new Date('2026-01-02T03:04:05Z'), s: { a: 1n, b: null }, v: null },
+  ]);
+});
+
+test('older files take the wider types of their columns', async () => {
+  const table = tempFolder();
+  const fields = [
+    widened('n', 'integer', 'long'),
+    widened('f', 'float', 'double'),
+    widened('d', 'decimal(3,1)', 'decimal(9,3)'),
+    widened('day', 'date', 'timestamp_ntz'),
+    widened('l', 'byte', 'double', { type: 'array', elementType: 'double' }),
+    field('s', struct(widened('a', 'short', 'decimal(12,2)'))),
+  ];
+  const old =
+    "SELECT 1 AS n, 0.1::FLOAT AS f, 1.5 AS d, DATE '2026-01-02' AS day, [3::TINYINT] AS l, {a: 4::SMALLINT} AS s";
+  await copy(old, join(table, 'f'));
+  const protocol = { minReaderVersion: 3, readerFeatures: ['timestampNtz', 'typeWidening'] };
+  writeLog(table, 0, [...definition({ fields, protocol }), add('f', { size: statSync(join(table, 'f')).size })]);
+  expect(await apply([], [], { input: { path: table } })).toEqual([
+    { n: 1, f: Math.fround(0.1), d: 1.5, day: new Date('2026-01-02T00:00:00Z'), l: [3], s: { a: 4 } },
   ]);
 });
 

@@ -25,6 +25,12 @@ test('partition values survive the log and the folders', async () => {
   expect((await tableRows(table)).map(({ k }) => k)).toEqual(['50%', 'NULL', null, 'r/d é']);
 });
 
+test('a timestamp partition is logged with its zone', async () => {
+  const table = tempFolder();
+  await write("SELECT 1 AS id, TIMESTAMPTZ '2026-01-02 03:00:00Z' AS k", table, { partition_by: ['k'] });
+  expect(actionsOf(table, 0, 'add')[0].partitionValues).toEqual({ k: '2026-01-02T03:00:00.000000Z' });
+});
+
 const statsOf = async (query) => (await writeOutput(query, { format: 'delta' })).parts[0].stats;
 
 test('statistics bound every row group', async () => {
@@ -105,6 +111,7 @@ test("an overwrite replaces the schema, keeps the table's identity, and raises t
 
 test.each([
   ['timestamp', '2026-01-02T03:04:00.000000Z', "TIMESTAMPTZ '2026-01-02 03:04:00Z'", '2026-01-02 03:04:00.5'],
+  ['timestamp_ntz', '2026-01-02', "TIMESTAMP '2026-01-02'", '2026-01-02 00:00:01'],
   ['decimal(5,2)', '10', '10::DECIMAL(5,2)', '1.00'],
   ['double', '1.0E10', '1e10', '1.0'],
 ])('a %s partition is replaced however its writer spelt it', async (type, same, value, other) => {
@@ -118,10 +125,9 @@ test.each([
 });
 
 test.each([
-  [{ protocol: { minWriterVersion: 7, writerFeatures: ['rowTracking'] } }, /needs rowTracking/],
-  [{ configuration: { 'delta.constraints.positive': 'id > 0' } }, /needs checkConstraints/],
-  [{ fields: [field('id', 'integer', { metadata: { 'delta.generationExpression': '1' } })] }, /needs generatedColumns/],
-  [{ protocol: { minReaderVersion: 2 }, configuration: { 'delta.columnMapping.mode': 'name' } }, /needs columnMapping/],
+  [{ protocol: { minWriterVersion: 7, writerFeatures: ['rowTracking'] } }, /needs rowTracking.*Write to a new folder/],
+  [{ fields: [field('id', 'integer', { metadata: { 'delta.identity.start': 1 } })] }, /needs identityColumns/],
+  [{ configuration: { 'delta.constraints.odd': 'my_udf(id)' } }, /constraint odd.*function my_udf is not supported/],
   [{ configuration: { 'delta.appendOnly': 'true' } }, /append-only/],
 ])('a table with %j is not overwritten', async (options, message) => {
   const table = tableWith(options);

@@ -3,7 +3,7 @@ import type { Workspace } from '../../duckdb/workspace';
 import { unpackedBytes } from '../../formats/codecs/unpacked-bytes';
 import { rowsOf } from '../../formats/delta/delta-input';
 import { resolveUri } from '../../formats/delta/delta-log';
-import { loggedPartition, replacedFiles } from '../../formats/delta/delta-write';
+import { loggedPartition, replacedFiles } from '../../formats/delta/replaced-files';
 import { sum } from '../../formats/scan/sequences';
 import { localStorage } from '../../storage/local-storage';
 import { storageFor } from '../../storage/storage-for';

@@ -5,6 +5,7 @@ import { addsToOutput } from '../../formats/output';
 import { makePlan, type PlanOptions } from '../../plan/make-plan';
 import type { Plan } from '../../plan/plan';
 import type { Spec } from '../../spec/spec-schema';
+import { withComputedColumns } from '../commit/preflight/computed-columns';
 import type { Pass } from './intake';
 import type { Job } from './read-outputs';
 
@@ -53,9 +54,12 @@ export async function planPass(
     ...listing.source,
     files: isByAge ? pass.read.toSorted((a, b) => a.modified - b.modified) : pass.read,
   };
-  const plan = (knownColumns: Column[] | undefined, absentColumns?: Column[]) => {
+  const plan = async (knownColumns: Column[] | undefined, absentColumns?: Column[]) => {
     const input = { source, date: job.request.date, knownColumns, absentColumns };
-    return makePlan(spec, { ...resources, steps: job.steps, model: given, carried: meaning?.model, input }, workspace);
+    const options = { ...resources, steps: job.steps, model: given, carried: meaning?.model, input };
+    const planned = await makePlan(spec, options, workspace);
+    for (const sink of planned.sinks) sink.output = await withComputedColumns(sink.output, workspace);
+    return planned;
   };
   const earlier = meaning?.columns ?? [];
   if (given) {

@@ -3,7 +3,6 @@ import type { Workspace } from '../../duckdb/workspace';
 import { AtlasError } from '../../errors';
 import { commitsBetween } from '../../formats/delta/delta-changes';
 import type { OutputOptions } from '../../formats/output-options';
-import { fromSparkType } from '../../formats/spark-types';
 import { joinPath } from '../../storage/paths';
 import { readIfPresent } from '../../storage/storage-for';
 import {
@@ -20,6 +19,7 @@ import { finishJournal } from '../commit/journal/journal';
 import { pointerOf } from '../commit/target/history';
 import { type Existing, inspectTarget, partNumber } from '../commit/target/inspect-target';
 import { type CommitRecord, LEDGER_FILE, SIDECAR_FOLDER } from '../commit/target/ledger';
+import { tableColumns } from '../commit/target/table-rules';
 
 /** What one target holds of one job, as of one commit. */
 export interface TargetState {
@@ -58,11 +58,8 @@ async function refuseLostPointer(target: string, { snapshot, ledger, files }: Ex
   if (!snapshot && !ledger && (follows || hadList)) throw damagedList(target, `${LEDGER_FILE} is missing`);
 }
 
-async function columnsOf({ snapshot, ledger }: Existing, { db }: Workspace): Promise<Column[]> {
-  const fields = (snapshot?.schema.fields ?? []).filter(({ type }) => fromSparkType(type));
-  if (fields.length === 0) return ledger?.columns ?? [];
-  const types = await db.describe(`SELECT ${fields.map(({ type }) => `NULL::${fromSparkType(type)}`).join(', ')}`);
-  return fields.map(({ name }, index) => ({ name, type: types[index].type }));
+async function columnsOf({ snapshot, ledger }: Existing, workspace: Workspace): Promise<Column[]> {
+  return snapshot ? tableColumns(snapshot.schema, workspace) : (ledger?.columns ?? []);
 }
 
 /** Rows that others took out are still on the list, and would never come back with nothing said. */

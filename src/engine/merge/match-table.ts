@@ -88,7 +88,7 @@ export async function matchTable(
       const [rewrites, own] = [names.get(file) as string, String(matched.removed.length)];
       await mkdir(join(folder, own));
       const parts = await writeParts(
-        { ...output, path: target, placeholders: [], columns },
+        { ...output, path: target, placeholders: [], computed: undefined, columns },
         `SELECT * FROM (${whole.query}) WHERE ${ROW} NOT IN (${gone})`,
         join(folder, own),
         workspace,

@@ -1,4 +1,5 @@
 import type { Workspace } from '../../duckdb/workspace';
+import { loggedName } from '../../formats/delta/column-mapping';
 import type { AddFile } from '../../formats/delta/delta-actions';
 import { filesHash } from '../../formats/delta/delta-changes';
 import { resolveUri } from '../../formats/delta/delta-log';
@@ -86,6 +87,7 @@ export async function planMerge(
   const existing = await inspectTarget(target, 'delta', workspace);
   await checkMode(output, target, existing, workspace);
   const { snapshot } = existing;
+  const key = (output.merge?.key ?? []).map((name) => (snapshot ? loggedName(snapshot, name) : name));
   const gone = new Set(leaving);
   const files = (parts.length > 0 ? (snapshot?.files ?? []) : [])
     .filter(({ path }) => !gone.has(path))
@@ -93,7 +95,7 @@ export async function planMerge(
       name: add.path,
       path: resolveUri(target, add.path),
       bytes: add.size,
-      bounds: boundsOf(add, output.merge?.key ?? []),
+      bounds: boundsOf(add, key),
     }));
   const table = inShares(files, ({ bytes }) => bytes, shareOf(sum(files, ({ bytes }) => bytes)));
   return { sink, target, version: snapshot?.version, files: filesHash(snapshot), staged, table };

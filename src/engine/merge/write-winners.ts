@@ -26,6 +26,11 @@ export async function writeWinners(
   const unbeaten = beaten.length > 0 ? `${winners} EXCEPT SELECT id FROM ${parquetFiles(beaten)}` : winners;
   await workspace.db.run(`CREATE TEMP TABLE winners AS ${unbeaten}`);
   const rows = `SELECT * FROM (${await stagedRows(staged, workspace)}) WHERE ${ROW_ID} IN (SELECT id FROM winners)`;
-  const parts = await writeParts({ ...output, path: target, placeholders: [] }, rows, folder, workspace);
+  const parts = await writeParts(
+    { ...output, path: target, placeholders: [], computed: undefined },
+    rows,
+    folder,
+    workspace,
+  );
   return parts.map((part) => ({ ...part, day: staged[0].day }));
 }

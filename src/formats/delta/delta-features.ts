@@ -1,19 +1,32 @@
 import { SchemaError } from '../../errors';
 import { fieldsWithin } from '../spark-types';
 import type { Snapshot } from './delta-snapshot';
+import { unknownTypeChanges } from './type-widening';
 
-/** `variantType` is listed by tables that have no such column; one that has is refused for the column's type. */
+/** The variant features are listed by tables that have no such column; one that has is refused for the column's type. */
 const READER_FEATURES = [
   'columnMapping',
   'deletionVectors',
   'timestampNtz',
   'v2Checkpoint',
   'vacuumProtocolCheck',
-  'variantType',
+  ...['typeWidening', 'variantType', 'variantShredding'].flatMap((feature) => [feature, `${feature}-preview`]),
 ];
 
-/** These ask nothing of a writer that only adds and removes whole files, and checks `delta.appendOnly`. */
-const WRITER_FEATURES = [...READER_FEATURES, 'appendOnly', 'changeDataFeed', 'domainMetadata'];
+/** `checkpointProtection` binds only writers that clean up the log or write checkpoints of past versions. */
+const WRITER_FEATURES = [
+  ...READER_FEATURES,
+  'allowColumnDefaults',
+  'appendOnly',
+  'changeDataFeed',
+  'checkConstraints',
+  'checkpointProtection',
+  'domainMetadata',
+  'generatedColumns',
+  'identityColumns',
+  'inCommitTimestamp',
+  'invariants',
+];
 
 export const setting = ({ metaData }: Snapshot, name: string): string | undefined => metaData.configuration?.[name];
 
@@ -27,47 +40,38 @@ export function columnMapping(snapshot: Snapshot): 'none' | 'name' | 'id' {
   return supported && (mode === 'name' || mode === 'id') ? mode : 'none';
 }
 
-const hasFieldKey = (prefix: string) => (snapshot: Snapshot) =>
-  fieldsWithin(snapshot.schema).some((field) =>
-    Object.keys(field.metadata ?? {}).some((key) => key.startsWith(prefix)),
-  );
-
-/** Features that Atlas cannot honour, each with whether the table makes use of it. Many tables merely allow them. */
-const IN_USE: Record<string, (snapshot: Snapshot) => boolean> = {
-  invariants: hasFieldKey('delta.invariants'),
-  checkConstraints: ({ metaData }) =>
-    Object.keys(metaData.configuration ?? {}).some((key) => key.startsWith('delta.constraints.')),
-  generatedColumns: hasFieldKey('delta.generationExpression'),
-  identityColumns: hasFieldKey('delta.identity.'),
-  allowColumnDefaults: hasFieldKey('CURRENT_DEFAULT'),
-  columnMapping: (snapshot) => columnMapping(snapshot) !== 'none',
-  inCommitTimestamp: (snapshot) => isEnabled(snapshot, 'delta.enableInCommitTimestamps'),
-};
-
-function refuse({ table }: Snapshot, verb: string, needs: string[], mend: string): void {
+function refuse({ table }: Snapshot, verb: string, needs: string[], advice: string): void {
   if (needs.length === 0) return;
   const message = `Cannot ${verb} the Delta table ${table}: it needs ${needs.join(', ')}, which Atlas does not support.`;
-  throw new SchemaError('unsupported_delta_feature', `${message} ${mend}`);
+  throw new SchemaError('unsupported_delta_feature', `${message} ${advice}`);
 }
 
-function unreadable({ protocol: { minReaderVersion, readerFeatures } }: Snapshot): string[] {
+function unreadable({ protocol: { minReaderVersion, readerFeatures }, schema }: Snapshot): string[] {
   if (minReaderVersion > 3) return [`reader version ${minReaderVersion}`];
-  return (readerFeatures ?? []).filter((feature) => !READER_FEATURES.includes(feature));
+  const unknown = (readerFeatures ?? []).filter((feature) => !READER_FEATURES.includes(feature));
+  return [...unknown, ...unknownTypeChanges(schema)];
 }
 
 export function checkReadable(snapshot: Snapshot): void {
-  refuse(snapshot, 'read', unreadable(snapshot), 'Drop the feature, or export the table as Parquet.');
+  const advice =
+    'Have Spark copy it to Parquet, with spark.read.format("delta").load(…).write.parquet(…), and read that.';
+  refuse(snapshot, 'read', unreadable(snapshot), advice);
 }
+
+const hasIdentity = ({ schema }: Snapshot) =>
+  fieldsWithin(schema).some(({ metadata }) =>
+    Object.keys(metadata ?? {}).some((key) => key.startsWith('delta.identity.')),
+  );
 
 export function checkWritable(snapshot: Snapshot): void {
   const { minWriterVersion, writerFeatures } = snapshot.protocol;
   const needs = new Set([
     ...unreadable(snapshot),
     ...(minWriterVersion > 7 ? [`writer version ${minWriterVersion}`] : []),
-    ...(writerFeatures ?? []).filter(
-      (feature) => !WRITER_FEATURES.includes(feature) && !Object.hasOwn(IN_USE, feature),
-    ),
-    ...Object.keys(IN_USE).filter((feature) => IN_USE[feature](snapshot)),
+    ...(writerFeatures ?? []).filter((feature) => !WRITER_FEATURES.includes(feature)),
+    ...(hasIdentity(snapshot) ? ['identityColumns'] : []),
   ]);
-  refuse(snapshot, 'write', [...needs], 'Drop the feature, or write to another table.');
+  // Many features cannot be dropped, and dropping one adds another, so that is no advice to give.
+  const advice = 'Write to a new folder, and have Spark add those rows to this table with INSERT INTO or MERGE INTO.';
+  refuse(snapshot, 'write', [...needs], advice);
 }

@@ -3,6 +3,7 @@ import { identifier } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { SchemaError, SpecError } from '../../errors';
 import { fromSparkType, type SparkField } from '../spark-types';
+import { physicalName } from './column-mapping';
 import type { AddFile } from './delta-actions';
 import { checkReadable, columnMapping } from './delta-features';
 import type { DeltaFile, DeltaLayout } from './delta-file';
@@ -50,8 +51,8 @@ export async function deltaInput(path: string, version: number | undefined, work
   const partitionFields = snapshot.metaData.partitionColumns.flatMap((column) =>
     fields.filter(({ name }) => name.toLowerCase() === column.toLowerCase()),
   );
-  function partitionValue({ partitionValues }: AddFile, { name, metadata }: SparkField): string | null {
-    const key = mapping === 'none' ? name : String(metadata?.['delta.columnMapping.physicalName']);
+  function partitionValue({ partitionValues }: AddFile, field: SparkField): string | null {
+    const key = mapping === 'none' ? field.name : physicalName(field);
     return (
       Object.entries(partitionValues ?? {}).find(([stored]) => stored.toLowerCase() === key.toLowerCase())?.[1] || null
     );

@@ -1,5 +1,5 @@
 import { QueryError } from '../../duckdb/database';
-import { identifier, parquetFiles } from '../../duckdb/sql';
+import { fileLiteral, identifier, parquetFiles } from '../../duckdb/sql';
 import { parseType } from '../../duckdb/type-tree';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
@@ -7,6 +7,7 @@ import { absolutePath, joinPath } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 import { unescapeHive } from '../hive-path';
 import type { Action } from './delta-actions';
+import { statsJson } from './stats-json';
 
 export const LOG_FOLDER = '_delta_log';
 
@@ -71,18 +72,17 @@ export async function readJsonActions(path: string): Promise<Action[]> {
   return actions;
 }
 
-/** A checkpoint's column as JSON. Of the typed copies of statistics, only the row count is kept. */
-function actionJson(column: string, type: string): string {
+/** A checkpoint's column as JSON. Statistics that it has only as typed columns become text. */
+function actionJson(column: string, type: string, instants: Set<string>): string {
   const tree = parseType(type);
   const names = tree.kind === 'struct' ? tree.fields.map((field) => field.name) : [];
   const fields = new Map(
     names.filter((name) => !name.endsWith('_parsed')).map((name) => [name, `${column}.${identifier(name)}`]),
   );
-  if (names.includes('stats_parsed') && type.includes('numRecords')) {
-    fields.set(
-      'stats',
-      `coalesce(${fields.get('stats') ?? 'NULL'}, '{"numRecords":' || ${column}.stats_parsed.numRecords || '}')`,
-    );
+  const parsed = tree.kind === 'struct' && tree.fields.find(({ name }) => name === 'stats_parsed');
+  if (parsed) {
+    const json = statsJson(`${column}.stats_parsed`, parsed.type, instants);
+    fields.set('stats', `coalesce(${fields.get('stats') ?? 'NULL'}, ${json})`);
   }
   if (fields.size === 0) return 'NULL';
   const packed = [...fields].map(([name, value]) => `${identifier(name)} := ${value}`);
@@ -90,10 +90,15 @@ function actionJson(column: string, type: string): string {
 }
 
 async function readParquetActions(path: string, { db, scratch }: Workspace): Promise<Action[]> {
-  const source = parquetFiles([await (await storageFor(path)).localize(path, scratch)]);
+  const local = await (await storageFor(path)).localize(path, scratch);
+  const source = parquetFiles([local]);
   try {
+    const int96 = await db.rows<{ path: string }>(
+      `SELECT DISTINCT path_in_schema AS path FROM parquet_metadata(${fileLiteral(local)}) WHERE type = 'INT96'`,
+    );
+    const instants = new Set(int96.map(({ path }) => path));
     const columns = (await db.describe(`FROM ${source}`)).filter(({ name }) => CHECKPOINT_COLUMNS.includes(name));
-    const members = columns.map(({ name, type }) => `'"${name}":' || ${actionJson(identifier(name), type)}`);
+    const members = columns.map(({ name, type }) => `'"${name}":' || ${actionJson(identifier(name), type, instants)}`);
     const rows = await db.rows<{ json: string }>(`SELECT concat_ws(',', ${members.join(', ')}) AS json FROM ${source}`);
     return rows.map(({ json }) => JSON.parse(`{${json}}`));
   } catch (error) {

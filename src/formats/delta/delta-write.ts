@@ -3,9 +3,12 @@ import { findColumn } from '../../columns';
 import { SchemaError, SpecError } from '../../errors';
 import { keepsRows, MISFIT_ADVICE, type OutputPlan } from '../output';
 import { fieldsWithin, fromSparkType, type SparkStruct, toSparkSchema } from '../spark-types';
+import { greatestId, isMapped, MAX_COLUMN_ID, physicalAdd, withMapping } from './column-mapping';
 import type { Action, AddFile, Protocol } from './delta-actions';
+import { commitsBetween } from './delta-changes';
 import { checkWritable, isEnabled } from './delta-features';
 import type { Snapshot } from './delta-snapshot';
+import { fillOf } from './row-rules';
 
 const NTZ = 'timestampNtz';
 /** What each writer version up to 6 adds; a table that moves to named features has to list them. */
@@ -37,14 +40,16 @@ function misfit(output: OutputPlan, { schema, metaData }: Snapshot): string | un
       return `its column "${name}" is ${typeName(field.type)}, and the rows have ${typeName(type)}. ${MISFIT_ADVICE.type}`;
     }
   }
-  const missing = schema.fields.find(
-    (field) => !field.nullable && !output.columns.some(({ name }) => name === field.name),
-  );
+  const lacking = schema.fields.filter((field) => !output.columns.some(({ name }) => name === field.name));
+  const computed = lacking.find(fillOf);
+  if (computed)
+    return `its column "${computed.name}" is to be ${fillOf(computed)}, and the rows lack it. ${MISFIT_ADVICE.lacking}`;
+  const missing = lacking.find(({ nullable }) => !nullable);
   return missing && `its column "${missing.name}" may not be null, and the rows lack it. ${MISFIT_ADVICE.lacking}`;
 }
 
 /** Whether writing gives the table the output's schema in place of its own. */
-export function replacesSchema(output: OutputPlan, snapshot: Snapshot): boolean {
+function replacesSchema(output: OutputPlan, snapshot: Snapshot): boolean {
   const names = (columns: { name: string }[]) => JSON.stringify(columns.map(({ name }) => name));
   const differs = misfit(output, snapshot) !== undefined || names(snapshot.schema.fields) !== names(output.columns);
   return output.mode === 'overwrite' && differs;
@@ -54,6 +59,19 @@ function checkRemovable(snapshot: Snapshot): void {
   if (!isEnabled(snapshot, 'delta.appendOnly')) return;
   const problem = `The Delta table ${snapshot.table} is append-only (delta.appendOnly), so no row of it can be replaced.`;
   throw new SpecError('append_only', `${problem} Use mode: append, with new files only.`);
+}
+
+/** Spark and Delta's kernel refuse these in a table without column mapping. */
+const NOT_IN_NAMES = /[ ,;{}()=\n\t]/;
+
+export function checkDeltaNames({ path, columns }: OutputPlan): void {
+  const bad = fieldsWithin(toSparkSchema(columns, 'struct')).find(({ name }) => NOT_IN_NAMES.test(name));
+  if (!bad) return;
+  const rule = 'allows no space, tab, newline or any of ,;{}()= in a name';
+  throw new SchemaError(
+    'unsupported_name',
+    `The Delta table ${path} ${rule}. Rename "${bad.name}" with derive and drop.`,
+  );
 }
 
 /** Throws unless the output may be written to the table as it is. */
@@ -79,22 +97,29 @@ function protocolFor(schema: SparkStruct, present: Protocol | undefined): Protoc
   if (!hasNtz) return present ? undefined : { minReaderVersion: 1, minWriterVersion: 2 };
   if (present?.readerFeatures?.includes(NTZ)) return undefined;
   const writers = present?.writerFeatures ?? LEGACY_FEATURES.slice(0, (present?.minWriterVersion ?? 0) + 1).flat();
-  const readers = present?.readerFeatures ?? writers.filter((feature) => feature === 'columnMapping');
+  const hasMapping = present?.minReaderVersion === 2 || writers.includes('columnMapping');
+  const readers = present?.readerFeatures ?? (hasMapping ? ['columnMapping'] : []);
   return {
     minReaderVersion: 3,
     minWriterVersion: 7,
     readerFeatures: [...readers, NTZ],
-    writerFeatures: [...writers, NTZ],
+    writerFeatures: [...new Set([...writers, ...readers, NTZ])],
   };
 }
 
-function definitions(output: OutputPlan, snapshot: Snapshot | undefined, now: number): Action[] {
+/** The table's schema once it has the output's rows: the snapshot's own, if that does not change. */
+export function schemaAfter(output: OutputPlan, snapshot: Snapshot | undefined): SparkStruct {
   const schema = toSparkSchema(output.columns, 'struct');
   if (snapshot && !replacesSchema(output, snapshot)) {
     const added = schema.fields.filter(({ name }) => !findColumn(snapshot.schema.fields, name));
-    if (added.length === 0) return [];
+    if (added.length === 0) return snapshot.schema;
     schema.fields = [...snapshot.schema.fields, ...added];
   }
+  return isMapped(snapshot) ? withMapping(schema, snapshot) : schema;
+}
+
+function definitions(output: OutputPlan, schema: SparkStruct, snapshot: Snapshot | undefined, now: number): Action[] {
+  if (schema === snapshot?.schema) return [];
   const protocol = protocolFor(schema, snapshot?.protocol);
   const fresh = { id: randomUUID(), format: { provider: 'parquet', options: {} }, configuration: {}, createdTime: now };
   const metaData = {
@@ -103,59 +128,30 @@ function definitions(output: OutputPlan, snapshot: Snapshot | undefined, now: nu
     schemaString: JSON.stringify(schema),
     partitionColumns: output.partition_by,
   };
+  if (isMapped(snapshot))
+    metaData.configuration = { ...metaData.configuration, [MAX_COLUMN_ID]: String(greatestId(snapshot, schema)) };
   return [...(protocol ? [{ protocol }] : []), { metaData }];
 }
 
-/** Writers spell one value in several ways: `1.50` and `1.5`, `2026-01-02T03:04:05Z` and `2026-01-02 03:04:05.000000`. */
-function canonical(value: string | null | undefined, type: string): string | null {
-  if (!value) return null;
-  if (type.startsWith('TIMESTAMP'))
-    return value
-      .replace('T', ' ')
-      .replace(/(\.\d*?)0*Z?$|Z$/, '$1')
-      .replace(/\.$/, '');
-  if (type.startsWith('DECIMAL')) return value.includes('.') ? value.replace(/\.?0*$/, '') : value;
-  return type === 'DOUBLE' || type === 'FLOAT' ? String(Number(value.replace(/inf$/, 'Infinity'))) : value;
-}
-
-/** A partition's values as the log spells them. With no zone, Spark would read a timestamp in its session's. */
-export function loggedPartition(output: OutputPlan, values: readonly (string | null)[]): AddFile['partitionValues'] {
-  const entries = output.partition_by.map((name, place) => {
-    const isInstant = findColumn(output.columns, name)?.type === 'TIMESTAMP WITH TIME ZONE';
-    const [, day, time, fraction = ''] = (isInstant && /^(\S+) ([\d:]+)(?:\.(\d+))?$/.exec(values[place] ?? '')) || [];
-    return [name, day ? `${day}T${time}.${fraction.padEnd(6, '0')}Z` : values[place]];
-  });
-  return Object.fromEntries(entries);
-}
-
-/** The files that a commit removes: those of its mode, and the `named` ones. */
-export function replacedFiles(
-  output: OutputPlan,
-  snapshot: Snapshot | undefined,
-  adds: Pick<AddFile, 'partitionValues'>[],
-  named: readonly string[],
-): AddFile[] {
-  if (!snapshot) return [];
-  const paths = new Set(named);
-  if (keepsRows(output)) return snapshot.files.filter(({ path }) => paths.has(path));
-  if (output.mode === 'overwrite' || output.partition_by.length === 0) return snapshot.files;
-  const columns = output.columns.filter(({ name }) => output.partition_by.includes(name));
-  const partitionOf = (file: Pick<AddFile, 'partitionValues'>) =>
-    JSON.stringify(columns.map(({ name, type }) => canonical(file.partitionValues[name], type)));
-  const written = new Set(adds.map(partitionOf));
-  return snapshot.files.filter((file) => written.has(partitionOf(file)));
+/** Where the table keeps the times of commits in its log, they must rise however the writers' clocks differ. */
+async function inCommitTimestamp(snapshot: Snapshot, now: number): Promise<number | undefined> {
+  if (!isEnabled(snapshot, 'delta.enableInCommitTimestamps')) return undefined;
+  const [last] = await commitsBetween(snapshot.table, snapshot.version - 1, snapshot.version);
+  const previous = last?.find(({ commitInfo }) => commitInfo)?.commitInfo?.inCommitTimestamp;
+  return Math.max(now, Number(previous ?? 0) + 1);
 }
 
 /** The commit that puts `adds` into the table after `snapshot`, or makes the table, under the output's mode. */
-export function writeActions(
+export async function writeActions(
   output: OutputPlan,
   snapshot: Snapshot | undefined,
   adds: AddFile[],
   removed: AddFile[],
-): Action[] {
+): Promise<Action[]> {
   if (snapshot && removed.length > 0) checkRemovable(snapshot);
   const now = Date.now();
   const commitInfo = {
+    inCommitTimestamp: snapshot && (await inCommitTimestamp(snapshot, now)),
     timestamp: now,
     operation: output.mode === 'merge' ? 'MERGE' : 'WRITE',
     operationParameters: {
@@ -177,5 +173,7 @@ export function writeActions(
       deletionVector: deletionVector ?? undefined,
     },
   }));
-  return [{ commitInfo }, ...definitions(output, snapshot, now), ...removes, ...adds.map((add) => ({ add }))];
+  const schema = schemaAfter(output, snapshot);
+  const added = adds.map((add) => ({ add: isMapped(snapshot) ? physicalAdd(add, schema) : add }));
+  return [{ commitInfo }, ...definitions(output, schema, snapshot, now), ...removes, ...added];
 }

@@ -6,9 +6,10 @@ import type { Workspace } from '../../duckdb/workspace';
 import { joinPath } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 import type { Action } from './delta-actions';
-import { setting } from './delta-features';
+import { isEnabled, setting } from './delta-features';
 import { LOG_FOLDER, logFile } from './delta-log';
 import { loadSnapshot, type Snapshot } from './delta-snapshot';
+import { parsedMembers, parsedValues } from './parsed-stats';
 
 const DEFAULT_INTERVAL = 10;
 const WEEK_MS = 7 * 24 * 3600 * 1000;
@@ -17,6 +18,7 @@ const TEXTS = 'MAP(VARCHAR, VARCHAR)';
 const VECTOR =
   'STRUCT(storageType VARCHAR, pathOrInlineDv VARCHAR, "offset" INTEGER, sizeInBytes INTEGER, cardinality BIGINT)';
 const FILE = `path VARCHAR, dataChange BOOLEAN, partitionValues ${TEXTS}, size BIGINT, tags ${TEXTS}, deletionVector ${VECTOR}`;
+const ADD = `${FILE}, modificationTime BIGINT, stats VARCHAR`;
 const COLUMNS = {
   protocol:
     'STRUCT(minReaderVersion INTEGER, minWriterVersion INTEGER, readerFeatures VARCHAR[], writerFeatures VARCHAR[])',
@@ -24,11 +26,10 @@ const COLUMNS = {
     schemaString VARCHAR, partitionColumns VARCHAR[], configuration ${TEXTS}, createdTime BIGINT)`,
   txn: 'STRUCT(appId VARCHAR, version BIGINT, lastUpdated BIGINT)',
   domainMetadata: 'STRUCT(domain VARCHAR, configuration VARCHAR, removed BOOLEAN)',
-  add: `STRUCT(${FILE}, modificationTime BIGINT, stats VARCHAR)`,
   remove: `STRUCT(${FILE}, deletionTimestamp BIGINT, extendedFileMetadata BOOLEAN)`,
 };
 
-function actionsOf(snapshot: Snapshot): Action[] {
+function actionsOf(snapshot: Snapshot, isTyped: boolean): Action[] {
   // A table with a retention of its own keeps every tombstone, which is never too few.
   const expiry = setting(snapshot, 'delta.deletedFileRetentionDuration') ? 0 : Date.now() - WEEK_MS;
   const tombstones = snapshot.tombstones.filter(({ deletionTimestamp }) => (deletionTimestamp ?? 0) >= expiry);
@@ -37,7 +38,7 @@ function actionsOf(snapshot: Snapshot): Action[] {
     { metaData: snapshot.metaData },
     ...snapshot.transactions.map((txn) => ({ txn })),
     ...snapshot.domains.map((domainMetadata) => ({ domainMetadata })),
-    ...snapshot.files.map((add) => ({ add: { ...add, dataChange: false } })),
+    ...snapshot.files.map((add) => ({ add: { ...add, ...(isTyped && parsedValues(add)), dataChange: false } })),
     ...tombstones.map((remove) => ({ remove: { ...remove, dataChange: false } })),
   ];
 }
@@ -51,10 +52,12 @@ export async function checkpointIfDue(previous: Snapshot, workspace: Workspace):
   // Another writer's counter would be rounded on its way through JavaScript.
   if (!snapshot.transactions.every((txn) => Number.isSafeInteger(txn.version))) return;
 
-  const actions = actionsOf(snapshot);
+  const isTyped = isEnabled(snapshot, 'delta.checkpoint.writeStatsAsStruct');
+  const actions = actionsOf(snapshot, isTyped);
   const draft = join(workspace.scratch, `checkpoint-${randomUUID()}`);
   await writeFile(`${draft}.json`, actions.map((action) => `${JSON.stringify(action)}\n`).join(''));
-  const columns = Object.entries(COLUMNS).map(([name, type]) => `${name}: ${literal(type)}`);
+  const add = `STRUCT(${ADD}${isTyped ? `, ${parsedMembers(snapshot)}` : ''})`;
+  const columns = Object.entries({ ...COLUMNS, add }).map(([name, type]) => `${name}: ${literal(type)}`);
   const source = `read_ndjson(${fileLiteral(`${draft}.json`)}, columns = {${columns.join(', ')}}, hive_partitioning = false)`;
   await workspace.db.run(`COPY (FROM ${source}) TO ${literal(draft)} (FORMAT parquet)`);
   const storage = await storageFor(table);

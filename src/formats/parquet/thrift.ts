@@ -23,6 +23,19 @@ export class Struct extends Map<number, { kind: number; value: Value }> {
     if (field) field.value = BigInt(value);
   }
 
+  setInt32(id: number, value: number): void {
+    this.set(id, { kind: INTEGERS[1], value: BigInt(value) });
+  }
+
+  text(id: number): string {
+    return String(this.get(id)?.value ?? '');
+  }
+
+  setText(id: number, text: string | string[]): void {
+    if (typeof text === 'string') this.set(id, { kind: BINARY, value: Buffer.from(text) });
+    else this.set(id, { kind: LIST, value: { kind: BINARY, items: text.map((item) => Buffer.from(item)) } });
+  }
+
   isFalse(id: number): boolean {
     return this.get(id)?.kind === FALSE;
   }

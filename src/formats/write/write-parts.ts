@@ -34,15 +34,11 @@ function startFlush(path: string): void {
 export const partExtension = (format: OutputPlan['format']): string => WRITERS[format].extension;
 
 /**
- * Writes the rows of `query`, which is run exactly once, into the empty local `folder`: a file for each target and
+ * Writes the result of `rows`, which is run exactly once, into the empty local `folder`: a file for each target and
  * partition that has any, with its rows in their order.
  */
-export async function writeParts(
-  output: OutputPlan,
-  query: string,
-  folder: string,
-  { db }: Workspace,
-): Promise<Part[]> {
+export async function writeParts(output: OutputPlan, rows: string, folder: string, { db }: Workspace): Promise<Part[]> {
+  const query = output.computed ? `SELECT *, ${output.computed} FROM (${rows})` : rows;
   const columns = output.columns.filter(({ name }) => !output.partition_by.includes(name));
   const partitionColumns = output.partition_by.map((name) => requireColumn(output.columns, name, 'partition_by'));
   const keys = [...output.placeholders, ...partitionColumns];

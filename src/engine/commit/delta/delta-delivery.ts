@@ -1,8 +1,14 @@
+import { randomUUID } from 'node:crypto';
+import { constants, copyFile, rename } from 'node:fs/promises';
+import { join } from 'node:path';
 import type { Workspace } from '../../../duckdb/workspace';
 import type { AddFile } from '../../../formats/delta/delta-actions';
 import { LOG_FOLDER, resolveUri } from '../../../formats/delta/delta-log';
-import { loggedPartition } from '../../../formats/delta/delta-write';
+import { makePhysical } from '../../../formats/delta/physical-file';
+import { loggedPartition } from '../../../formats/delta/replaced-files';
+import type { Part } from '../../../formats/output';
 import { partitionPrefix } from '../../../formats/output-targets';
+import type { SparkStruct } from '../../../formats/spark-types';
 import { inParallel } from '../../../storage/in-parallel';
 import { joinPath, parentPath } from '../../../storage/paths';
 import type { FileInfo } from '../../../storage/storage';
@@ -16,10 +22,13 @@ import { readRecord, recordText, SIDECAR_FOLDER, SUCCESS_FILE } from '../target/
 import { firstMissing, flush, removeIfEmpty } from '../target/local-folders';
 import { type Intent, intentOf, type TargetCommit } from '../target/publisher';
 import { dropFiles, movedTo, placeStaged } from '../target/staged-files';
+import type { Terms } from './table-terms';
 
 /** The files that an attempt puts into a Delta table. Its record is stored before they are, and removed after. */
 export interface Delivery extends Intent {
   adds: AddFile[];
+  /** The hash of the terms that the files were made to. */
+  terms?: string;
   /** For each file that a merge rewrites, the one with its remaining rows. */
   rewritten?: Record<string, string>;
   /** Paths within the target; each is staged under its index. */
@@ -39,8 +48,25 @@ const dataFiles = ({ target, adds }: Delivery) => adds.map(({ path }) => resolve
 /** The log holds URIs, so Hive's escapes are escaped again. */
 const toUri = (name: string) => encodeURIComponent(name).replaceAll('%2F', '/').replaceAll('%3D', '=');
 
-export async function deliver(commit: TargetCommit, present: OutputFile[], { scratch }: Workspace): Promise<Delivery> {
-  const { target, plan, parts, record } = commit;
+/** A local copy of a part, under the table's physical names. */
+async function physicalPart(part: Part, schema: SparkStruct, scratch: string): Promise<Part> {
+  const file = join(scratch, randomUUID());
+  const local = await (await storageFor(part.file)).localize(part.file, scratch);
+  await (local === part.file ? copyFile(local, file, constants.COPYFILE_FICLONE) : rename(local, file));
+  return { ...part, file, bytes: await makePhysical(file, schema) };
+}
+
+export async function deliver(
+  commit: TargetCommit,
+  present: OutputFile[],
+  terms: Terms,
+  { scratch }: Workspace,
+): Promise<Delivery> {
+  const { target, plan, record } = commit;
+  const { mapped } = terms;
+  const parts = mapped
+    ? await inParallel(commit.parts, (part) => physicalPart(part, mapped, scratch), 4)
+    : commit.parts;
   const digits = Math.max(5, String(parts.length - 1).length);
   const adds = parts.map(({ partitionValues, bytes, stats }, index) => ({
     path: toUri(
@@ -64,6 +90,7 @@ export async function deliver(commit: TargetCommit, present: OutputFile[], { scr
       ),
     rewritten: Object.fromEntries(named.flatMap(({ rewrites, name }) => (rewrites ? [[rewrites, name]] : []))),
     adds,
+    terms: terms.hash,
     sidecars: sidecars.map(({ name }) => name),
     dropped: present.filter(
       ({ name }) => !isSidecar(name) && name !== SUCCESS_FILE && !name.startsWith(LOG_FOLDER) && !isDeltaPart(name),

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Workspace } from '../../../duckdb/workspace';
 import { AtlasError, SchemaError, SpecError } from '../../../errors';
-import { checkNotNull } from '../../../formats/delta/check-not-null';
 import { LOG_FOLDER, logFile } from '../../../formats/delta/delta-log';
 import { loadSnapshot } from '../../../formats/delta/delta-snapshot';
-import { replacesSchema, writeActions } from '../../../formats/delta/delta-write';
+import { writeActions } from '../../../formats/delta/delta-write';
 import { checkpointIfDue } from '../../../formats/delta/write-checkpoint';
 import { isS3, joinPath } from '../../../storage/paths';
 import { storageFor } from '../../../storage/storage-for';
+import { outputChanged } from '../held/check-basis';
 import type { NextHeld } from '../held/next-held';
 import { pointerAction } from '../held/pointer';
 import { removeStaleHeld, writeHeld } from '../held/write-held';
@@ -21,6 +21,7 @@ import { flush } from '../target/local-folders';
 import type { Publisher } from '../target/publisher';
 import { type Delivery, deliver, findDeliveries, finishDelivery, isStanding, withdraw } from './delta-delivery';
 import { heldAfter, removedBy } from './log-entry';
+import { checkRows, termsOf } from './table-terms';
 
 const isConflict = (error: unknown) =>
   error instanceof AtlasError && ['commit_conflict', 'output_changed'].includes(error.code);
@@ -63,9 +64,10 @@ async function submit(delivery: Delivery, workspace: Workspace): Promise<void> {
       throw error;
     }
     await checkMode(plan, target, existing, workspace);
+    if (delivery.terms && delivery.terms !== termsOf(plan, snapshot).hash) throw outputChanged(target);
     if (!(await isStanding(delivery))) throw overtaken(target);
     const transactions = [transactionFor(delivery.record, snapshot), ...(held ? [pointerAction(held.pointer)] : [])];
-    const actions = [...writeActions(plan, snapshot, adds, removed), ...transactions.map((txn) => ({ txn }))];
+    const actions = [...(await writeActions(plan, snapshot, adds, removed)), ...transactions.map((txn) => ({ txn }))];
     if (held) await writeHeld(target, held);
     const entry = actions.map((action) => `${JSON.stringify(action)}\n`).join('');
     if (await storage.create(logFile(target, version), entry)) {
@@ -90,8 +92,8 @@ export const deltaPublisher: Publisher = {
     // A table that has changed since planning may refuse rows that a new plan would fit to it.
     const isAsPlanned = !commit.held || commit.held.basis === pointerOf(ledger, snapshot);
     if (isAsPlanned) await checkMode(plan, target, existing, workspace);
-    if (snapshot && !replacesSchema(plan, snapshot)) await checkNotNull(plan, snapshot, parts, workspace);
-    const delivery = await deliver(commit, files, workspace);
+    if (snapshot) await checkRows(plan, snapshot, parts, workspace);
+    const delivery = await deliver(commit, files, termsOf(plan, snapshot), workspace);
     let mayLandLate = false;
     return {
       publish: () =>

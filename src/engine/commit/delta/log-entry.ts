@@ -1,7 +1,7 @@
 import type { AddFile } from '../../../formats/delta/delta-actions';
 import { filesHash } from '../../../formats/delta/delta-changes';
 import type { Snapshot } from '../../../formats/delta/delta-snapshot';
-import { replacedFiles } from '../../../formats/delta/delta-write';
+import { replacedFiles } from '../../../formats/delta/replaced-files';
 import { addsToOutput } from '../../../formats/output';
 import { outputChanged } from '../held/check-basis';
 import { type NextHeld, nextHeld } from '../held/next-held';

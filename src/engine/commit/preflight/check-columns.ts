@@ -3,9 +3,6 @@ import { SchemaError, SpecError } from '../../../errors';
 import type { OutputPlan } from '../../../formats/output';
 import { sparkCompatible } from '../../../formats/spark-types';
 
-/** Spark and Delta's kernel refuse these in a table without column mapping. */
-const NOT_IN_DELTA_NAMES = /[ ,;{}()=\n\t]/;
-
 function checkKeys({ path, columns, partition_by, placeholders }: OutputPlan): void {
   const repeated = partition_by.find((name, index) => partition_by.indexOf(name) !== index);
   if (repeated) throw new SpecError('invalid_partitioning', `partition_by of ${path} names "${repeated}" twice.`);
@@ -27,18 +24,6 @@ function checkKeys({ path, columns, partition_by, placeholders }: OutputPlan): v
 function checkDeltaColumns({ path, columns }: OutputPlan): void {
   for (const column of columns) {
     const types = typesWithin(parseType(column.type));
-    const names = [
-      column.name,
-      ...types.flatMap((type) => (type.kind === 'struct' ? type.fields.map(({ name }) => name) : [])),
-    ];
-    const bad = names.find((name) => NOT_IN_DELTA_NAMES.test(name));
-    if (bad !== undefined) {
-      const rule = 'allows no space, tab, newline or any of ,;{}()= in a name';
-      throw new SchemaError(
-        'unsupported_name',
-        `The Delta table ${path} ${rule}. Rename "${bad}" with derive and drop.`,
-      );
-    }
     if (types.some((type) => type.kind === 'scalar' && !sparkCompatible(type.name))) {
       const what = `cannot hold the column "${column.name}", which is ${column.type}`;
       throw new SchemaError(

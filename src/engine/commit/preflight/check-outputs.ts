@@ -1,5 +1,8 @@
 import type { Workspace } from '../../../duckdb/workspace';
 import { SpecError } from '../../../errors';
+import { isMapped } from '../../../formats/delta/column-mapping';
+import { loadSnapshot } from '../../../formats/delta/delta-snapshot';
+import { checkDeltaNames } from '../../../formats/delta/delta-write';
 import type { OutputPlan } from '../../../formats/output';
 import { knownTargets, levelPattern } from '../../../formats/output-targets';
 import { isS3, parentPath } from '../../../storage/paths';
@@ -35,6 +38,16 @@ async function checkParents(target: string): Promise<void> {
   if (!isS3(target) && (await (await storageFor(above)).stat(above))) throw unsafeOutput(target, `${above} is a file`);
 }
 
+/** Tables that are yet to be named will have no column mapping, unless some that are there have it. */
+async function checkNames(output: OutputPlan, workspace: Workspace): Promise<void> {
+  try {
+    checkDeltaNames(output);
+  } catch (error) {
+    const [first] = await findTargets(output);
+    if (!first || !isMapped(await loadSnapshot(first, workspace))) throw error;
+  }
+}
+
 /**
  * Throws a `SpecError` or `SchemaError` unless every output can be written without harm. It changes nothing. Where
  * only the rows can tell a placeholder's values, the commit is the first to look into those folders.
@@ -62,6 +75,7 @@ export async function checkOutputs(outputs: OutputPlan[], inputRoots: string[], 
   }
   checkApart(everyTarget);
   for (const output of outputs) {
+    if (output.format === 'delta' && knownTargets(output).length === 0) await checkNames(output, workspace);
     for (const target of knownTargets(output)) {
       await checkMode(output, target, await inspectTarget(target, output.format, workspace), workspace);
     }

@@ -3,12 +3,14 @@ import { parquetFiles } from '../../../duckdb/sql';
 import { parseType, typeSql } from '../../../duckdb/type-tree';
 import type { Workspace } from '../../../duckdb/workspace';
 import { SchemaError, SpecError } from '../../../errors';
-import { checkDeltaWrite } from '../../../formats/delta/delta-write';
+import { isMapped } from '../../../formats/delta/column-mapping';
+import { checkDeltaNames, checkDeltaWrite } from '../../../formats/delta/delta-write';
 import { parseHiveFolder } from '../../../formats/hive-path';
 import type { OutputPlan } from '../../../formats/output';
 import { MISFIT_ADVICE } from '../../../formats/output';
 import { storageFor } from '../../../storage/storage-for';
 import { type Existing, type OutputFile, partNumber } from './inspect-target';
+import { tableRules } from './table-rules';
 
 interface Layout {
   format: string;
@@ -74,7 +76,12 @@ export async function checkMode(
       `${target} already holds an output, and the mode is error. Choose another folder or mode.`,
     );
   }
-  if (snapshot && plan.format === 'delta') return checkDeltaWrite(plan, snapshot);
+  if (plan.format === 'delta' && !isMapped(snapshot)) checkDeltaNames(plan);
+  if (snapshot && plan.format === 'delta') {
+    checkDeltaWrite(plan, snapshot);
+    await tableRules(plan, snapshot, workspace);
+    return;
+  }
   if (plan.mode === 'overwrite') return;
   // An output that has had no rows yet has types that nothing vouches for.
   if (part && part.name === ledger?.empty_part && ledger.format === plan.format) return;
