@@ -15,6 +15,7 @@ export const sum = (numbers: readonly number[]): number => numbers.reduce((total
 
 const MENDS: Record<string, string> = {
   invalid_encoding: 'Set input.encoding if the file is not UTF-8; else mend it',
+  too_few_cells: 'Set input.pad_rows to true to read missing cells as nulls, or input.skip_footer if these are notes',
   wrong_type: 'Mend the input or its type in input.schema',
 };
 

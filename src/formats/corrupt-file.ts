@@ -4,6 +4,10 @@ export function corruptFile(path: string, sign: string): DataError {
   return new DataError('corrupt_file', `${path} is corrupt or cut off: ${sign}. Replace or remove the file.`);
 }
 
+/** A line that keeps the rest of a file from being read. */
+export const unreadableLine = (path: string, line: number, problem: string): DataError =>
+  new DataError('corrupt_file', `${path} cannot be read: line ${line} has ${problem}.`);
+
 /** For `catch`: passes over a fault in a file's content, which reading will meet again, and throws any other. */
 export function ignoreCorrupt(error: unknown): undefined {
   if (error instanceof DataError) return undefined;

@@ -27,7 +27,7 @@ export const inputOptions = z.strictObject({
     .optional()
     .describe('A file, folder or glob, or a list of them; local or s3://'),
   format: z
-    .enum(['auto', 'parquet', 'json', 'csv', 'text', 'xlsx', 'arrow', 'delta'])
+    .enum(['auto', 'parquet', 'json', 'csv', 'text', 'xlsx', 'arrow', 'avro', 'delta'])
     .default('auto')
     .describe('How to read the files'),
   schema: z.record(z.string(), z.string()).optional().describe("Spark's type names for these columns"),

@@ -71,6 +71,8 @@ export interface PartitionRows {
   /** How many rows `query` gives. */
   rows: number;
   rejected: Rejection[];
+  /** What was guessed about files that planning did not open. It may repeat the plan's warnings. */
+  warnings?: string[];
   /** Called when a query over `query` has failed. Throws a `DataError` that names the file, if one is at fault. */
   diagnose(): Promise<void>;
 }

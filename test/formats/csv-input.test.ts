@@ -2,7 +2,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { RecordCutter, RecordReader } from '../../src/formats/csv/record-reader';
+import { recordCutter } from '../../src/formats/csv/record-cutter';
+import { RecordReader } from '../../src/formats/csv/record-reader';
 import { cutBlocks } from '../../src/formats/scan/text/cut-blocks';
 import { tempFolder } from '../support/folders';
 import { planOf, readInput, readPlan } from '../support/read-input';
@@ -189,14 +190,15 @@ test('the cutter and the reader agree on where records end, however the chunks f
     fc.integer({ min: 1, max: 7 }),
     fc.boolean(),
     fc.boolean(),
-    async (start, step, backslash, padded) => {
-      const [bytes, dialect] = [Buffer.from(`${start}\n`), { separator: 44, quote: 34, backslash, padded }];
+    fc.constantFrom(undefined, 'a', 'a\\'),
+    async (start, step, backslash, padded, comment) => {
+      const [bytes, dialect] = [Buffer.from(`${start}\n`), { separator: 44, quote: 34, backslash, padded, comment }];
       const [reader, expected, found] = [new RecordReader(bytes, dialect), [], []];
       for (let at = 0; at < bytes.length; at += expected.at(-1)) expected.push(reader.read(at) - at);
       async function* chunks() {
         for (let at = 0; at < bytes.length; at += step) yield bytes.subarray(at, at + step);
       }
-      for await (const block of cutBlocks(chunks(), new RecordCutter(dialect), 1)) found.push(block.length);
+      for await (const block of cutBlocks(chunks(), recordCutter(dialect), 1)) found.push(block.length);
       expect(found).toEqual(expected);
     },
   );

@@ -1,10 +1,10 @@
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Column, findColumn } from '../../columns';
-import { parseType, typeSql } from '../../duckdb/type-tree';
 import { SchemaError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
 import { ignoreCorrupt } from '../corrupt-file';
+import { withBytesAsText } from '../json/exact-values';
 import { jsonTable } from '../json/json-table';
 import { isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
 import { storableType } from '../scan/input-columns';
@@ -127,9 +127,7 @@ export const arrowReader: Reader = {
       target.longest = Math.max(target.longest, longest);
     }
     return staged.map(({ file, columns, rows, longest }): Scan => {
-      // Bytes are escaped in the JSON, which only a cast from text undoes.
-      const asText = (type: string) => typeSql(parseType(type), (scalar) => (scalar === 'BLOB' ? 'VARCHAR' : scalar));
-      const keys = columns.map(({ place, type }) => ({ name: `c${place}`, type: asText(type) }));
+      const keys = columns.map(({ place, type }) => ({ name: `c${place}`, type: withBytesAsText(type) }));
       return {
         from: jsonTable(file, keys, longest),
         cell({ name }) {

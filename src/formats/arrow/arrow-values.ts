@@ -1,5 +1,6 @@
 import { type Data, DataType, type Field, makeVector, Precision, TimeUnit } from 'apache-arrow';
 import { identifier } from '../../duckdb/sql';
+import { bytesText, decimalText, floatText, timeText } from '../json/exact-values';
 import { uniqueNames } from '../scan/column-names';
 import { NULL_TYPE } from '../scan/merge-columns';
 
@@ -49,20 +50,11 @@ export function columnType(type: DataType): string | undefined {
 /** Gives a row's value as JSON that DuckDB reads exactly as the column's type. */
 export type Encoder = (row: number) => string;
 
-function decimalText(words: Uint32Array, scale: number): string {
-  const unsigned = words.reduceRight((value, word) => (value << 32n) | BigInt(word), 0n);
-  const value = BigInt.asIntN(32 * words.length, unsigned) * 10n ** BigInt(Math.max(0, -scale));
-  const digits = (value < 0n ? -value : value).toString().padStart(scale + 1, '0');
-  return (value < 0n ? '-' : '') + (scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits);
-}
-
-/** Arrow's own getters round to milliseconds. */
-function timeText(count: bigint, unit: TimeUnit): string {
-  const perSecond = 1000n ** BigInt(unit);
-  const fraction = ((count % perSecond) + perSecond) % perSecond;
-  const seconds = new Date(Number((count - fraction) / perSecond) * 1000).toISOString().replace(/^\+|\.000Z$/g, '');
-  return unit ? `${seconds}.${fraction.toString().padStart(3 * unit, '0')}` : seconds;
-}
+const unscaled = (words: Uint32Array) =>
+  BigInt.asIntN(
+    32 * words.length,
+    words.reduceRight((value, word) => (value << 32n) | BigInt(word), 0n),
+  );
 
 function listEncoder(data: Data, item: Encoder, [open, close]: string): Encoder {
   const size = DataType.isFixedSizeList(data.type) ? data.type.listSize : undefined;
@@ -83,7 +75,7 @@ export function objectEncoder(keys: string[], columns: Data[]): Encoder {
 function valueEncoder(data: Data): Encoder {
   const { type, values, children, stride } = data;
   if (DataType.isDecimal(type)) {
-    return (row) => `"${decimalText(values.subarray(row * stride, (row + 1) * stride), type.scale)}"`;
+    return (row) => `"${decimalText(unscaled(values.subarray(row * stride, (row + 1) * stride)), type.scale)}"`;
   }
   if (DataType.isTimestamp(type)) return (row) => `"${timeText(values[row], type.unit)}"`;
   if (DataType.isTime(type)) return (row) => `"${timeText(BigInt(values[row]), type.unit).slice(11)}"`;
@@ -110,10 +102,8 @@ function valueEncoder(data: Data): Encoder {
   if (DataType.isDate(type))
     return (row) => `"${timeText(BigInt(vector.get(row)), TimeUnit.MILLISECOND).split('T')[0]}"`;
   if (isText(type)) return (row) => JSON.stringify(vector.get(row));
-  if (isBytes(type)) return (row) => `"${Buffer.from(vector.get(row)).toString('hex').replace(/../g, '\\\\x$&')}"`;
-  if (DataType.isFloat(type)) {
-    return (row) => (Object.is(vector.get(row), -0) ? '-0.0' : (vector.get(row) as number).toExponential());
-  }
+  if (isBytes(type)) return (row) => `"${bytesText(vector.get(row))}"`;
+  if (DataType.isFloat(type)) return (row) => floatText(vector.get(row));
   return (row) => String(vector.get(row));
 }
 

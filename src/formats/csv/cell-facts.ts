@@ -25,6 +25,9 @@ export const ZONE = 128;
 export const NANOSECONDS = 256;
 /** Digits that are no number, such as 007. */
 export const CODE = 512;
+/** A number with a currency or percent sign, which is text unless a type is asked for. */
+export const AMOUNT = 1024;
+export const SHORT_YEAR = 2048;
 
 /** What all the cells of a column have shown. Plain data, so that it can cross threads. */
 export interface CellFacts {

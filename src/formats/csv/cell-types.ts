@@ -2,14 +2,13 @@ import type { Column } from '../../columns';
 import { SchemaError } from '../../errors';
 import { isNumber, isTime } from '../scan/merge-columns';
 import type { FileOptions, Spelling } from '../scan/reader';
-import { sum } from '../scan/sequences';
 import { mergeNumbers, type NumberFacts, numbersFit, numberType } from '../scan/text/number-facts';
 import {
+  AMOUNT,
   ANY_VALUE,
   BOOLEAN,
   type CellFacts,
   CLOCK,
-  CODE,
   COMMA,
   CONVINCING,
   DATE,
@@ -43,12 +42,6 @@ export function allowedReadings({ decimal, date_order }: FileOptions): number {
 
 /** What a column that is not text tells about how its file writes numbers and dates. */
 export const evidenceOf = ({ all, sure, seen }: CellFacts): number => (seen & CONVINCING ? sure & all : 0);
-
-/** Whether only a few cells, such as `n/a` or a row of units, keep a column from having a type. */
-export function isNearlyTyped(files: FileColumn[]): boolean {
-  const [values, texts] = [sum(files, ({ facts }) => facts.values), sum(files, ({ facts }) => facts.texts)];
-  return texts > 0 && values >= 3 * texts && !files.some(({ facts }) => facts.seen & CODE);
-}
 
 /** Whether DuckDB's own cast to `wanted` takes every text that it would read as `found`. */
 const castsTo = (found: string, wanted: string) => found === wanted || (found === 'BIGINT' && wanted === 'DOUBLE');
@@ -93,7 +86,7 @@ export function cellsFit(files: FileColumn[], type: string, allowed: number): bo
   if (type === 'VARCHAR' || !(seen & ANY_VALUE)) return true;
   if (isTime(type)) return fits(DATE) && [timeType(seen), ...(WIDER_TIMES[timeType(seen)] ?? [])].includes(type);
   if (!isNumber(type)) return type === 'BOOLEAN' && fits(BOOLEAN);
-  if (!fits(NUMBER)) return false;
+  if (!fits(NUMBER) || seen & AMOUNT) return false;
   const elsewhere = files.reduce((bits, { facts }) => bits | facts.sure, 0);
   return files.every((file) => {
     const mark = decimalMark(file, file.facts.all & allowed & NUMBER, elsewhere);
@@ -113,7 +106,8 @@ export function settleColumn(
   const seen = files.reduce((bits, { facts }) => bits | facts.seen, 0);
   const elsewhere = files.reduce((bits, { facts }) => bits | facts.sure, 0);
   const fits = (kind: number) => files.every(({ facts }) => facts.all & allowed & kind);
-  const inferred = seen & ANY_VALUE && seen & CONVINCING ? [BOOLEAN, NUMBER, DATE].find(fits) : undefined;
+  const inferred =
+    seen & ANY_VALUE && seen & CONVINCING && !(seen & AMOUNT) ? [BOOLEAN, NUMBER, DATE].find(fits) : undefined;
   const kind = declared ? (isNumber(declared.type) ? NUMBER : isTime(declared.type) ? DATE : undefined) : inferred;
   // A declared column may hold misfits, so it goes by the cells that are sure.
   const open = ({ facts }: FileColumn, pair: number) =>
@@ -129,7 +123,8 @@ export function settleColumn(
     const type = numberType(numbers);
     const spellings = files.map((file, index): Spelling => {
       if (isPlain(file, type) && (marks[index] === POINT || !(file.facts.seen & HAS_POINT))) return 'plain';
-      return marks[index] === POINT ? '.' : ',';
+      const mark = marks[index] === POINT ? '.' : ',';
+      return file.facts.seen & AMOUNT ? `$${mark}` : mark;
     });
     return { type: declared?.type ?? type, spellings };
   }

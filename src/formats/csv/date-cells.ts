@@ -9,6 +9,7 @@ import {
   NANOSECONDS,
   NUMBERED_DAY,
   note,
+  SHORT_YEAR,
   SPELT,
   ZONE,
 } from './cell-facts';
@@ -26,6 +27,7 @@ function isDay(year: number, month: number, day: number): boolean {
   return year > 0 && month >= 1 && month <= 12 && day >= 1 && day <= last;
 }
 
+const shortYear = (digits: string) => (digits.length === 2 ? SHORT_YEAR : 0);
 const fullYear = (digits: string) => Number(digits) + (digits.length === 2 ? 2000 : 0);
 
 /** Says whether the text is a date, in any spelling. */
@@ -47,14 +49,14 @@ export function noteDate(facts: CellFacts, text: string): boolean {
     // With points, the day always comes first.
     const monthFirst = numbered[2] !== '.' && isDay(year, first, second);
     const readings = (isDay(year, second, first) ? DAY_FIRST : 0) | (monthFirst ? MONTH_FIRST : 0);
-    note(facts, readings, seen | (first === second ? 0 : NUMBERED_DAY));
+    note(facts, readings, seen | (first === second ? 0 : NUMBERED_DAY) | shortYear(numbered[4]));
     return true;
   }
   const named = NAMED.exec(date);
   const name = (named?.[2] ?? named?.[3])?.toLowerCase();
   const month = MONTHS.findIndex((full) => full === name || full.slice(0, 3) === name) + 1;
   if (!named || !isDay(fullYear(named[5]), month, Number(named[1] ?? named[4]))) return false;
-  note(facts, DATE, seen);
+  note(facts, DATE, seen | shortYear(named[5]));
   return true;
 }
 

@@ -27,20 +27,23 @@ export interface Place {
 function sampleRows(head: Buffer, from: Place, dialect: Dialect, skipped: number): Row[] {
   const reader = new RecordReader(head, dialect);
   const rows: Row[] = [];
-  for (let start = from; start.offset < head.length && rows.length < skipped + SAMPLE_ROWS; ) {
+  let left = skipped + SAMPLE_ROWS;
+  for (let start = from; start.offset < head.length && left > 0; ) {
     const offset = reader.read(start.offset);
     if (reader.unclosed) break;
     const end = { offset, lines: start.lines + reader.lineBreaks + 1, rows: start.rows + 1 };
     const cells = Array.from({ length: reader.count }, (_, cell) => reader.text(cell).trim());
     const [width, filled] = [cells.findLastIndex(Boolean) + 1, cells.filter(Boolean).length];
     rows.push({ cells, width, filled, stray: reader.stray, start, end });
+    if (!reader.comment) left--;
     start = end;
   }
   return rows.slice(skipped);
 }
 
-const fits = (row: Row, header: Row) => row.cells.length >= header.width && row.width <= header.cells.length;
-const agreement = (rows: Row[], header: Row) =>
+type Extent = Pick<Row, 'cells' | 'width'>;
+const fits = (row: Row, header: Extent) => row.cells.length >= header.width && row.width <= header.cells.length;
+const agreement = (rows: Row[], header: Extent) =>
   rows.length ? rows.filter((row) => fits(row, header) && !row.stray).length / rows.length : 1;
 
 /** Whether the rows above `rows[at]` are a title or notes, and it is the header. `rows` has no empty ones. */
@@ -77,33 +80,69 @@ export interface Header {
   /** The share of sampled rows that fit. */
   agreement: number;
   hasBody: boolean;
+  /** The trimmed cells of the first rows below it. */
+  sample: string[][];
+}
+
+/** Names each column by the cells above it. In a text file, a merged cell was saved as its value and then empty cells. */
+function joinedNames(rows: Row[]): string[] {
+  const names = Array.from({ length: Math.max(...rows.map((row) => row.cells.length)) }, (): string[] => []);
+  for (const [index, { cells }] of rows.entries()) {
+    const below = rows[index + 1]?.cells ?? [];
+    let group = '';
+    for (const [cell, parts] of names.entries()) {
+      group = cells[cell] || (below[cell] && below[cell - 1] ? group : '');
+      if (group && parts.at(-1) !== group) parts.push(group);
+    }
+  }
+  return names.map((parts) => parts.join(' '));
 }
 
 function headerUnder(dialect: Dialect, head: Buffer, from: Place, options: FileOptions): Header {
-  const rows = sampleRows(head, from, dialect, options.skip_rows ?? 0).filter((row) => row.filled);
+  const all = sampleRows(head, from, dialect, options.skip_rows ?? 0);
+  const rows = all.filter((row) => row.filled);
+  const height = options.header === false ? 1 : (options.header_rows ?? (options.join_headers ? 2 : 1));
   const guessing = options.skip_rows === undefined && options.header !== false;
   const candidates = guessing ? rows.slice(0, MOST_TITLE_ROWS + 1) : [];
-  const at = Math.max(
-    0,
-    candidates.findIndex((_, index) => index > 0 && followsTitle(rows, index)),
-  );
-  const [header, below] = [rows[at], rows.slice(at + 1)];
+  const titled = candidates.findIndex((_, index) => index > 0 && followsTitle(rows, index));
+  // The rows that group the columns have gaps, as a title does.
+  const isGrouping = (row: Row, index: number) =>
+    index < titled && rows[titled].start.rows - row.start.rows < height && (row.filled > 1 || !row.cells[0]);
+  const grouping = options.join_headers ? rows.findIndex(isGrouping) : -1;
+  const at = grouping >= 0 ? grouping : Math.max(0, titled);
+  const header = rows[at];
   if (!header) {
     // With nothing to go by, the scanner still has to meet a quote that never closes.
     const body = options.skip_rows ? { ...from, offset: head.length } : from;
-    return { dialect, names: [], body, titleRows: 0, agreement: 0, hasBody: false };
+    return { dialect, names: [], body, titleRows: 0, agreement: 0, hasBody: false, sample: [] };
   }
+  const taken = all.filter((row) => row.start.rows >= header.start.rows && row.cells.length).slice(0, height);
+  const { end } = taken[taken.length - 1];
+  const below = rows.filter((row) => row.start.rows >= end.rows);
+  const names = options.join_headers ? joinedNames(taken) : header.cells;
   const hasBody = !below.length || below.some((row) => row.cells.length > 1);
-  const found = { dialect, titleRows: at, agreement: agreement(below, header), hasBody };
+  const found = {
+    dialect,
+    titleRows: at,
+    agreement: agreement(below, { cells: names, width: names.findLastIndex(Boolean) + 1 }),
+    hasBody,
+    sample: below.map((row) => row.cells),
+  };
   return options.header === false
     ? { ...found, names: header.cells.map(() => ''), body: header.start }
-    : { ...found, names: header.cells, body: header.end };
+    : { ...found, names, body: end };
 }
 
 /** The best of the ways to read a file with one separator. A plain way wins unless another fits more rows. */
 function headerWith(separator: string, head: Buffer, from: Place, options: FileOptions): Header {
   const quote = options.quote === 'none' ? -1 : (options.quote ?? '"').charCodeAt(0);
-  const plain = { separator: separator.charCodeAt(0), quote, backslash: options.escape === 'backslash', padded: false };
+  const plain = {
+    separator: separator.charCodeAt(0),
+    quote,
+    backslash: options.escape === 'backslash',
+    padded: false,
+    comment: options.comment,
+  };
   let best = headerUnder(plain, head, from, options);
   const headerLine = head.toString('latin1', from.offset, best.body.offset).trimEnd().split('\n').pop() ?? '';
   const gaps = headerLine.split(separator).slice(1);
@@ -116,10 +155,16 @@ function headerWith(separator: string, head: Buffer, from: Place, options: FileO
 }
 
 /** Finds the dialect and the header from the whole lines at a file's start. */
-export function findHeader(path: string, head: Buffer, start: number, options: FileOptions): Header {
+export function findHeader(
+  path: string,
+  head: Buffer,
+  start: Pick<Place, 'offset' | 'lines'>,
+  options: FileOptions,
+): Header {
   // Excel's hint.
-  const hint = /^"?sep=([^\r\n])"?\r?\n/i.exec(head.toString('latin1', start, start + 10));
-  const from = { offset: start + (hint?.[0].length ?? 0), lines: hint ? 1 : 0, rows: hint ? 1 : 0 };
+  const hint = /^"?sep=([^\r\n])"?\r?\n/i.exec(head.toString('latin1', start.offset, start.offset + 10));
+  const lines = start.lines + (hint ? 1 : 0);
+  const from = { offset: start.offset + (hint?.[0].length ?? 0), lines, rows: lines };
   const stated = options.separator ?? hint?.[1];
   if (stated) return headerWith(stated, head, from, options);
   const usual = /\.(tsv|tab)(\.\w+)?$/i.test(path) ? '\t' : ',';

@@ -1,6 +1,7 @@
-import { FULL_WIDTH, LEDGER_MINUS, numberPattern } from '../scan/convert';
+import { FULL_WIDTH, LEDGER_MINUS, numberPattern, SIGN_AFTER, SIGN_BEFORE } from '../scan/convert';
 import { FLOATING, FRACTION, isDigit, type NumberFacts, numberFlags } from '../scan/text/number-facts';
 import {
+  AMOUNT,
   type CellFacts,
   CODE,
   COMMA,
@@ -77,5 +78,14 @@ export function noteNumber(facts: CellFacts, written: string): boolean {
   const marks = (text.includes('.') ? HAS_POINT : 0) | (text.includes(',') ? HAS_COMMA : 0);
   const convincing = /^\d+([. ]\d{3})(?:[. ]\d{3})+$/.test(text) || LEDGER_MINUS.test(written) ? 0 : CONVINCING;
   note(facts, readings, marks | convincing | (/^[-+]?\d*\.?\d+(e[-+]?\d+)?$/i.test(written) ? 0 : SPELT));
+  return true;
+}
+
+const [BEFORE, AFTER] = [new RegExp(SIGN_BEFORE), new RegExp(SIGN_AFTER)];
+
+export function noteAmount(facts: CellFacts, written: string): boolean {
+  const number = written.replace(BEFORE, '$1').replace(AFTER, '$1');
+  if (number === written || !/\d/.test(number) || !noteNumber(facts, number)) return false;
+  facts.seen |= AMOUNT | CONVINCING | SPELT;
   return true;
 }

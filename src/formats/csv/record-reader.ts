@@ -1,5 +1,3 @@
-import type { Cutter } from '../scan/text/cut-blocks';
-
 /** Characters are ASCII codes. */
 export interface Dialect {
   separator: number;
@@ -9,11 +7,16 @@ export interface Dialect {
   backslash: boolean;
   /** Spaces after a separator are not part of the cell. */
   padded: boolean;
+  /** A line that starts with this is no record. */
+  comment?: string;
 }
 
 const [LF, CR, SPACE, QUOTE, BACKSLASH] = [10, 13, 32, 34, 92];
 
 const HIVE_ESCAPES: Record<string, string> = { '\\': '\\', t: '\t', n: '\n', r: '\r' };
+
+const startsWith = (bytes: Buffer, at: number, text: string) =>
+  bytes[at] === text.charCodeAt(0) && bytes.toString('latin1', at, at + text.length) === text;
 
 /** Splits records into cells, in a block that ends with a line feed. Its fields describe the last record read. */
 export class RecordReader {
@@ -29,6 +32,8 @@ export class RecordReader {
   /** Text follows a closing quote. The cell is taken as it stands, quotes and all. */
   stray = false;
   unclosed = false;
+  /** It is a comment, and has no cells. */
+  comment = false;
 
   constructor(
     readonly bytes: Buffer,
@@ -38,10 +43,12 @@ export class RecordReader {
   /** Reads the record at `from`, and gives the offset of the next. */
   read(from: number): number {
     const { bytes, starts, ends, quoted } = this;
-    const { separator, quote, padded, backslash } = this.dialect;
+    const { separator, quote, padded, backslash, comment } = this.dialect;
     this.count = this.lineBreaks = 0;
     this.irregular = padded;
     this.stray = this.unclosed = false;
+    this.comment = comment !== undefined && startsWith(bytes, from, comment);
+    if (this.comment) return bytes.indexOf(LF, from) + 1;
     for (let at = from; ; at++) {
       if (padded) while (bytes[at] === SPACE) at++;
       const start = at;
@@ -122,64 +129,5 @@ export class RecordReader {
       }
     }
     return true;
-  }
-}
-
-/** Follows quotes by `RecordReader`'s rules, across chunks, without looking at each byte. */
-export class RecordCutter implements Cutter {
-  #inQuotes = false;
-  /** At the end of the last chunk: a quote would open a cell or be the second of a pair; a backslash was pending. */
-  #mayOpen = true;
-  #justClosed = false;
-  #escaping = false;
-
-  constructor(private readonly dialect: Dialect) {}
-
-  /** Whether a quote at `at` is the first thing in its cell. */
-  #startsCell(chunk: Buffer, from: number, at: number): boolean {
-    let before = at - 1;
-    if (this.dialect.padded) while (before >= from && chunk[before] === SPACE) before--;
-    return before < from ? this.#mayOpen : chunk[before] === this.dialect.separator || chunk[before] === LF;
-  }
-
-  /** The offset of the closing quote, or -1. */
-  #closing(chunk: Buffer, from: number): number {
-    const { quote, backslash } = this.dialect;
-    if (!backslash) return chunk.indexOf(quote, from);
-    for (let at = from; at < chunk.length; at++) {
-      if (!this.#escaping && chunk[at] === quote) return at;
-      this.#escaping = !this.#escaping && chunk[at] === BACKSLASH;
-    }
-    return -1;
-  }
-
-  cut(chunk: Buffer, from: number, least: number): number {
-    let pair = this.#justClosed ? from : -1;
-    let lineEnd = -1;
-    for (let at = from; ; ) {
-      if (this.#inQuotes) {
-        at = pair = this.#closing(chunk, at) + 1;
-        if (!at) break;
-        this.#inQuotes = false;
-      }
-      if (lineEnd < at) lineEnd = (chunk.indexOf(LF, Math.max(at, least)) + 1 || chunk.length + 1) - 1;
-      const quote = this.dialect.quote < 0 ? -1 : chunk.indexOf(this.dialect.quote, at);
-      if (quote < 0 || quote > lineEnd) {
-        if (lineEnd === chunk.length) break;
-        [this.#mayOpen, this.#justClosed] = [true, false];
-        return lineEnd + 1;
-      }
-      this.#inQuotes = quote === pair || this.#startsCell(chunk, from, quote);
-      at = quote + 1;
-    }
-    this.#justClosed = pair === chunk.length;
-    this.#mayOpen = this.#startsCell(chunk, from, chunk.length);
-    return -1;
-  }
-
-  ending(): (lineBreaks: number) => string {
-    const [separator, quote] = [this.dialect.separator, this.dialect.quote].map((code) => String.fromCharCode(code));
-    const opening = this.#inQuotes ? ' ' : separator + quote;
-    return (lineBreaks) => `${opening}${'\n'.repeat(Math.max(0, lineBreaks))}${this.#inQuotes ? '' : quote}\n`;
   }
 }

@@ -1,10 +1,9 @@
 import { type Column, findColumn } from '../../columns';
 import { identifier } from '../../duckdb/sql';
 import { parseType } from '../../duckdb/type-tree';
-import { SchemaError } from '../../errors';
-import { isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
+import { ColumnList, isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
+import { limitColumns } from '../scan/input-columns';
 import { changedType, inKnownOrder, knownType } from '../scan/known-types';
-import { matchColumn } from '../scan/merge-columns';
 import type { Reader, Scan } from '../scan/reader';
 import { stageText } from '../scan/text/stage-text';
 import { surveyText } from '../scan/text/survey-text';
@@ -12,10 +11,8 @@ import { POSITION, type TextPiece } from '../scan/text/text-format';
 import { format } from './json-format';
 import type { JsonTask } from './json-scanner';
 import { jsonTable } from './json-table';
-import { emptyShape, mergeShapes, type Shape, typeOf } from './shape';
+import { emptyShape, mergeShapes, type Shape, soleList, typeOf } from './shape';
 import { shapeFits } from './shape-fits';
-
-const MOST_COLUMNS = 10_000;
 
 interface JsonPiece extends TextPiece {
   /** Absent where planning did not look at the keys. */
@@ -32,28 +29,30 @@ export const jsonReader: Reader<JsonPiece> = {
         pieces: surveyed.flatMap((file) => file.pieces.map((piece) => ({ ...piece, clean: false }))),
       };
 
-    const merged = new Map<string, { name: string; shape: Shape }>();
-    const pieces = surveyed.flatMap(({ path, facts, pieces }) => {
+    const merged = new ColumnList<{ name: string; shape: Shape }>();
+    const pieces = surveyed.flatMap(({ path, facts, readable, pieces }) => {
       const fields = [...(facts?.fields ?? [])];
-      if (Math.max(fields.length, merged.size) > MOST_COLUMNS) {
-        const message = `The rows up to ${path} make more than ${MOST_COLUMNS} columns. Choose some with input.columns.`;
-        throw new SchemaError('too_many_columns', message);
-      }
+      limitColumns(Math.max(fields.length, merged.all.length), path);
+      const list = readable === 1 && !context.limit && !context.options.records && facts && soleList(facts);
+      // Where earlier runs had that column, a row is what was meant.
+      if (list && !findColumn(context.known, list.split('.')[0]))
+        warn(
+          `${path} is one object, and is read as one row. To read a row for each item of its list, set input.records to ${JSON.stringify(list)}.`,
+        );
       const keys = fields.map(([key]) => key);
       const names = uniqueNames(keys);
+      const siblings = new Set(names);
       warnOfRenames(path, keys, names, warn);
       const renames = fields.flatMap(([key, shape], index): [string, string][] => {
         const name = names[index];
-        const column = merged.get(name) ??
-          matchColumn([...merged.values()], name, names) ?? { name, shape: emptyShape() };
-        merged.set(column.name, column);
+        const column = merged.match(name, siblings) ?? merged.add({ name, shape: emptyShape() });
         mergeShapes(column.shape, shape);
         return column.name === key ? [] : [[key, column.name]];
       });
       const task = { wanted, ...(renames.length > 0 && { renames }) };
       return pieces.map((piece) => ({ ...piece, task, clean: piece.clean && !renames.length }));
     });
-    const columns = [...merged.values()].map(({ name, shape }) => {
+    const columns = merged.all.map(({ name, shape }) => {
       const known = knownType(name, context);
       if (known && shapeFits(shape, parseType(known))) return { name, type: known };
       if (known) warn(changedType(name, known, typeOf(shape)));
@@ -62,13 +61,14 @@ export const jsonReader: Reader<JsonPiece> = {
     return { columns: inKnownOrder(columns, context.known), pieces };
   },
 
-  async open({ pieces, options, declared }, { columns, positions, scratch }) {
+  async open({ pieces, options, declared }, { columns, positions, scratch, warn }) {
     const exact = columns.filter(({ type }) => /DECIMAL\(\d+,[1-9]/.test(type)).map((column) => column.name);
     const unseen = { wanted: declared.map((column) => column.name), columns: declared };
     const staged = await stageText(format, pieces, {
       options,
       scratch,
       positions,
+      warn,
       rewrite: exact.length > 0,
       taskFor: (piece) => ({ ...(piece.task ?? unseen), exact }),
     });
@@ -79,9 +79,10 @@ export const jsonReader: Reader<JsonPiece> = {
       const read = columns.map((column) =>
         findColumn(declared, column.name) && !fits(column) ? { ...column, type: 'VARCHAR' } : column,
       );
+      const types = new Map(read.map(({ name, type }) => [name, type]));
       return {
         from: jsonTable(file, read, longest),
-        cell: ({ name }) => ({ sql: identifier(name), type: (findColumn(read, name) as Column).type }),
+        cell: ({ name }) => ({ sql: identifier(name), type: types.get(name) as string }),
         position: POSITION,
         unit,
         rows,

@@ -90,3 +90,15 @@ export function typeOf(shape: Shape): string {
       return 'VARCHAR';
   }
 }
+
+function listsIn(shape: Shape): string[] {
+  return [...(shape.fields ?? [])].flatMap(([key, field]) =>
+    field.items?.kinds === OBJECT ? [key] : listsIn(field).map((rest) => `${key}.${rest}`),
+  );
+}
+
+/** The keys that lead to an object's one list of objects; undefined if it has none, or several. */
+export function soleList(shape: Shape): string | undefined {
+  const lists = listsIn(shape);
+  return lists.length === 1 ? lists[0] : undefined;
+}

@@ -5,9 +5,9 @@ import { parseType, typeSql } from '../../duckdb/type-tree';
 import type { ByteRange } from '../../storage/storage';
 import { corruptFile, unsupportedFile } from '../corrupt-file';
 import { uniqueNames } from '../scan/column-names';
+import { type Calendar, calendarOf } from '../scan/legacy-calendar';
 import { NULL_TYPE } from '../scan/merge-columns';
 import type { RowGroup } from '../scan/pack-pieces';
-import { type Calendar, calendarOf } from './legacy-calendar';
 import { isEncrypted } from './raw-footer';
 
 /** A stored file, and the local one that has its footer. */

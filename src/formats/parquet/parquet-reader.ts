@@ -6,6 +6,7 @@ import { inParallel } from '../../storage/in-parallel';
 import { localInput } from '../codecs/stored-bytes';
 import { ignoreCorrupt } from '../corrupt-file';
 import { isAmong, warnOfRenames } from '../scan/column-names';
+import { type Calendar, inModernCalendar } from '../scan/legacy-calendar';
 import { mergeColumns, NULL_TYPE } from '../scan/merge-columns';
 import { firstRows, splitFile } from '../scan/pack-pieces';
 import {
@@ -20,7 +21,6 @@ import {
 } from '../scan/reader';
 import { runsOf, sum } from '../scan/sequences';
 import { chunkRanges, type ParquetColumn, readFooters, readRowGroups } from './footers';
-import { type Calendar, inModernCalendar } from './legacy-calendar';
 import { fetchRanges, isRemote, localFooter } from './local-parquet';
 
 /** Bounds the footers that lie on local disk at once. */

@@ -3,7 +3,7 @@ import { plainPath } from '../codecs/codec-table';
 import { peek, unpackedBytes } from '../codecs/unpacked-bytes';
 import type { InputOptions } from '../input-options';
 import type { InputFile } from '../scan/reader';
-
+import { refuseFence } from '../scan/text/decode-text';
 import type { FileFormat } from './readers';
 
 const EXTENSIONS: Record<FileFormat, RegExp> = {
@@ -12,6 +12,7 @@ const EXTENSIONS: Record<FileFormat, RegExp> = {
   csv: /\.(csv|tsv|tab|psv)$/,
   text: /\.(txt|log|text)(\.[\d-]+)?$/,
   xlsx: /\.xls[xm]$/,
+  avro: /\.avro$/,
   arrow: /\.(arrows?|feather|ipc)$/,
 };
 const NOT_DATA =
@@ -47,9 +48,11 @@ async function formatByContent(file: InputFile): Promise<FileFormat> {
   await close();
   const start = head.toString('latin1', 0, 1024);
   if (/^PAR[1E]/.test(start)) return 'parquet';
+  if (start.startsWith('Obj\x01')) return 'avro';
   if (start.startsWith('#Version:') && start.includes('\n#Fields:')) return 'csv';
   if (start.startsWith('ARROW1') || start.startsWith('\xff\xff\xff\xff')) return 'arrow';
   if (/^(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*["}]/.test(start)) return 'json';
+  refuseFence(file.path, head);
   return refuse(
     `Cannot tell the format of ${file.path}. Set input.format to parquet, json, csv, text, xlsx, arrow or avro.`,
   );

@@ -39,10 +39,13 @@ function clauses(scan: Scan, conditions: (string | undefined)[]): string {
 }
 
 async function select(scan: Scan, partition: Partition, { db }: Workspace): Promise<Selection> {
-  const { pieces, declared, keep, until } = partition;
+  const { pieces, declared, keep, until, options } = partition;
   function cell(column: Column): Cell | undefined {
     const values = pieces.map((piece) => folderValue(piece.folders, column.name));
-    if (values.every((value) => value === undefined)) return scan.cell(column);
+    if (values.every((value) => value === undefined)) {
+      const stored = scan.cell(column);
+      return stored && { ...stored, yearFrom: options.year_from };
+    }
     const sql = byPiece(
       values.map((value) => value ?? null),
       scan.position,
@@ -80,7 +83,13 @@ async function select(scan: Scan, partition: Partition, { db }: Workspace): Prom
 }
 
 /** Readies a partition's rows for DuckDB. */
-export async function selectRows(partition: Partition, asked: Column[], located: boolean, workspace: Workspace) {
+export async function selectRows(
+  partition: Partition,
+  asked: Column[],
+  located: boolean,
+  workspace: Workspace,
+  warn: (message: string) => void = () => {},
+) {
   const { pieces, declared, keep, until } = partition;
   if (!pieces.length) return [];
   // A Delta table's files never change, and their versions come from its log.
@@ -98,6 +107,7 @@ export async function selectRows(partition: Partition, asked: Column[], located:
     scratch,
     columns,
     positions,
+    warn,
   });
   const selections: Selection[] = [];
   for (const scan of scans) {

@@ -7,7 +7,7 @@ import { codecByName } from '../codecs/codec-table';
 import { isZip } from '../codecs/stored-bytes';
 import type { InputContext, InputPlan } from '../input';
 import type { InputOptions } from '../input-options';
-import { hasColumn, inputColumns, selectColumns, settleTypes } from '../scan/input-columns';
+import { hasColumn, inputColumns, limitColumns, selectColumns, settleTypes } from '../scan/input-columns';
 import { packPieces } from '../scan/pack-pieces';
 import { fileOptionsOf, type Partition, type Source, type SurveyContext } from '../scan/reader';
 import { runsOf, sum } from '../scan/sequences';
@@ -19,7 +19,7 @@ import { firstKeptRows } from './partition-query';
 import { renameColumns, storedName, withStoredNames } from './renames';
 
 /** Raise it when the same files and options would give other rows, so that no earlier work is reused. */
-const READING_VERSION = 2;
+const READING_VERSION = 3;
 /** Guesses, for sizing partitions and for the progress bar. */
 const PACKING_RATIO = 4;
 const BYTES_PER_ROW = 200;
@@ -73,6 +73,7 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
   const survey = await source.survey(source.files, surveying);
   if (surveying.typesKnown) await warnOfAbsentColumns(source, inFiles ?? [], surveying);
 
+  if (!names) limitColumns(survey.columns.length, source.roots[0]);
   const found = surveying.typesKnown || !survey.columns.length ? typed : await settleTypes(survey.columns, context.db);
   if (!found.length && !names) {
     const message = `The input ${source.roots[0]} holds no columns. To accept an empty input, give them in input.schema.`;
@@ -98,6 +99,7 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
     selectColumns([...all.columns, ...sample.columns.filter(({ name }) => !hasColumn(all.columns, name))], names);
   }
   const columns = selectColumns(all.columns, names);
+  limitColumns(columns.length, source.roots[0]);
   const renamed = renameColumns(columns, options);
   const keep = filters.map(([name, values]) => ({
     column: requireColumn(all.columns, name, 'input.partitions'),

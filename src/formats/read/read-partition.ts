@@ -7,6 +7,8 @@ import { type Partition, POSITIONS_PER_PIECE } from '../scan/reader';
 import { sum } from '../scan/sequences';
 import { blameFile, byPiece, inSequence, selectRows } from './partition-query';
 
+const MOST_WARNINGS = 20;
+
 /** Gives the rows of one of `planInput`'s partitions as a query, which is valid while the workspace lasts. */
 export async function readPartition(
   planned: InputPartition,
@@ -22,7 +24,9 @@ export async function readPartition(
     if (error instanceof QueryError) await diagnose();
     throw error;
   }
-  const selections = await selectRows(partition, columns, located, workspace).catch(diagnosed);
+  const warnings = new Set<string>();
+  const warn = (message: string) => void (warnings.size < MOST_WARNINGS && warnings.add(message));
+  const selections = await selectRows(partition, columns, located, workspace, warn).catch(diagnosed);
 
   const given = located ? [...asked, ...LOCATION_COLUMNS] : asked;
   // A SELECT needs a column.
@@ -42,5 +46,5 @@ export async function readPartition(
     }),
   );
   const query = queries.length ? await inSequence(queries, workspace.db).catch(diagnosed) : empty;
-  return { query, rows: sum(selections, (selection) => selection.rows), rejected, diagnose };
+  return { query, rows: sum(selections, (selection) => selection.rows), rejected, warnings: [...warnings], diagnose };
 }

@@ -9,6 +9,7 @@ const READERS: Record<FileFormat, () => Promise<Reader>> = {
   csv: async () => (await import('../csv/csv-reader')).csvReader,
   text: async () => (await import('../lines/lines-reader')).linesReader,
   xlsx: async () => (await import('../xlsx/xlsx-reader')).xlsxReader,
+  avro: async () => (await import('../avro/avro-reader')).avroReader,
   arrow: async () => (await import('../arrow/arrow-reader')).arrowReader,
 };
 

@@ -1,4 +1,4 @@
-import { foldName } from '../../columns';
+import { findColumn, foldName } from '../../columns';
 
 /**
  * Names that DuckDB can tell apart: an empty one becomes `_cN`, and of several that differ at most in case, all but one
@@ -31,9 +31,46 @@ export function warnOfRenames(path: string, before: string[], after: string[], w
   warn(`${cause}. They are read as ${changed.slice(0, 10).join(', ')}${changed.length > 10 ? ', …' : ''}.`);
 }
 
-/** Whether a file's column may be one of those that a user named. All are, if the user named none. */
-export function isAmong(name: string, named: readonly string[] | undefined): boolean {
-  const folded = foldName(name);
+/** Tells whether a file's column may be one of those that a user named. All are, if the user named none. */
+export function amongTest(named: readonly string[] | undefined): (name: string) => boolean {
   // A repeated name is asked for with its suffix.
-  return named?.map(foldName).some((other) => other === folded || other.replace(/_\d+$/, '') === folded) ?? true;
+  const folded = named && new Set(named.map(foldName).flatMap((name) => [name, name.replace(/_\d+$/, '')]));
+  return (name) => folded?.has(foldName(name)) ?? true;
+}
+
+const tests = new WeakMap<readonly string[], (name: string) => boolean>();
+
+/** As `amongTest`, for a list that does not change. */
+export function isAmong(name: string, named: readonly string[] | undefined): boolean {
+  if (!named) return true;
+  const test = tests.get(named) ?? amongTest(named);
+  tests.set(named, test);
+  return test(name);
+}
+
+/** Columns in the order of their first appearance, found by name as `findColumn` does, in constant time. */
+export class ColumnList<C extends { name: string }> {
+  readonly all: C[] = [];
+  readonly #alike = new Map<string, C[]>();
+
+  constructor(columns: readonly C[] = []) {
+    for (const column of columns) this.add(column);
+  }
+
+  add(column: C): C {
+    const folded = foldName(column.name);
+    this.#alike.set(folded, [...(this.#alike.get(folded) ?? []), column]);
+    this.all.push(column);
+    return column;
+  }
+
+  find(name: string): C | undefined {
+    return findColumn(this.#alike.get(foldName(name)) ?? [], name);
+  }
+
+  /** The column that a file's column belongs to: the one of its name, else one alike that none of its siblings is. */
+  match(name: string, siblings: ReadonlySet<string>): C | undefined {
+    const match = this.find(name);
+    return match && (match.name === name || !siblings.has(match.name)) ? match : undefined;
+  }
 }

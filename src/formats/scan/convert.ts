@@ -12,6 +12,11 @@ export const FULL_WIDTH = '０１２３４５６７８９．，－＋';
 /** A negative number as accountants write it: `(12.50)` or `12.50-`. */
 export const LEDGER_MINUS = /^(?:\((\d.*)\)|(\d.*)-)$/;
 
+const CURRENCY = `(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪₫฿￥]|USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|CNY)`;
+/** A currency sign before a number, and a currency or percent sign after it. Each is replaced by its group. */
+export const SIGN_BEFORE = `^([-+(\u2212]?)${CURRENCY}[${PADDING}]?`;
+export const SIGN_AFTER = `[${PADDING}]?(?:${CURRENCY}|%)([)]?)$`;
+
 const isNested = (type: string) => parseType(type).kind !== 'scalar';
 const trimmed = (sql: string) => `trim(${sql}, ${literal(PADDING)})`;
 
@@ -23,14 +28,19 @@ export function numberPattern(mark: '.' | ','): string {
 }
 
 function toNumber(sql: string, type: string, spelling: Spelling | undefined): string {
-  let text = trimmed(sql);
-  if (spelling === '.' || spelling === ',') {
-    const [from, to] = [`\u2212${spelling}${GROUPING}${spelling === '.' ? ',' : '.'}`, '-.'];
+  const mayBeAmount = spelling === undefined || spelling[0] === '$';
+  const without = (text: string, sign: string) => `regexp_replace(${text}, ${literal(sign)}, '\\1')`;
+  let text = mayBeAmount ? without(without(trimmed(sql), SIGN_BEFORE), SIGN_AFTER) : trimmed(sql);
+  const mark = spelling?.at(-1);
+  if (mark === '.' || mark === ',') {
+    const [from, to] = [`\u2212${mark}${GROUPING}${mark === '.' ? ',' : '.'}`, '-.'];
     const narrow = `translate(${text}, ${literal(FULL_WIDTH)}, ${literal(FULL_WIDTH.normalize('NFKC'))})`;
     text = `regexp_replace(${narrow}, ${literal(LEDGER_MINUS.source)}, '-\\1\\2')`;
-    const pattern = literal(`${numberPattern(spelling)}|(?i:[-+]?(?:nan|inf|infinity))`);
+    const pattern = literal(`${numberPattern(mark)}|(?i:[-+]?(?:nan|inf|infinity))`);
     text = `CASE WHEN regexp_full_match(${text}, ${pattern}) THEN translate(${text}, ${literal(from)}, '${to}') END`;
   }
+  // An exponent moves the point with no rounding.
+  if (mayBeAmount) text = `(${text} || if(contains(${sql}, '%'), 'e-2', ''))`;
   // DuckDB would round 2.5 to an integer, and read 0x1F and 1_000.
   const fits = isInteger(type)
     ? `regexp_full_match(${text}, '[-+]?\\d+(\\.0*)?|[-+]?\\d(\\.\\d+)?[eE]\\+?\\d+') AND TRY_CAST(${text} AS DOUBLE) % 1 = 0`
@@ -42,7 +52,20 @@ const NAMED_DAYS = ['%d %b %Y', '%d %B %Y', '%b %d %Y', '%B %d %Y'];
 const NUMBERED_DAYS = { dmy: ['%d %m %y', '%d %m %Y'], mdy: ['%m %d %y', '%m %d %Y'] };
 const CLOCKS = ['', ' %H:%M', ' %H:%M:%S', ' %I:%M %p', ' %I:%M:%S %p'];
 
-function toTime(sql: string, type: string, spelling: Spelling | undefined): string {
+/** Gives its century to a year of two digits, in a date whose parts are set apart by spaces. */
+function withCentury(text: string, first: number): string {
+  const part = (group: number) => `regexp_extract(${text}, '^(\\w+ \\w+ )(\\d\\d)( .*)?$', ${group})`;
+  const year = `${first} + (TRY_CAST(${part(2)} AS INTEGER) + ${100 - (first % 100)}) % 100`;
+  return `coalesce(${part(1)} || (${year}) || ${part(3)}, ${text})`;
+}
+
+/** A spreadsheet's count of days, from 1927 to 2173. */
+function fromSerial(text: string, type: string): string {
+  const seconds = `round(TRY_CAST(replace(${text}, ',', '.') AS DOUBLE) * 86400)`;
+  return `WHEN regexp_full_match(${text}, '[1-9]\\d{4}([.,]\\d+)?') THEN CAST(TIMESTAMP '1899-12-30' + to_seconds(${seconds}) AS ${type})`;
+}
+
+function toTime({ sql, spelling, yearFrom }: Cell, type: string): string {
   const text = trimmed(sql);
   // DuckDB wants seconds before an offset, and no space.
   const zoned = `regexp_replace(regexp_replace(${text}, '([T ]\\d+:\\d\\d)( ?[-+Z])', '\\1:00\\2'), ' ([-+Z])', '\\1')`;
@@ -50,16 +73,18 @@ function toTime(sql: string, type: string, spelling: Spelling | undefined): stri
   const numbered = spelling === 'dmy' || spelling === 'mdy' ? NUMBERED_DAYS[spelling] : [];
   const days = [...numbered, '%d %b %y', ...NAMED_DAYS];
   const formats = days.flatMap((day) => CLOCKS.map((clock) => literal(day + clock)));
-  const spelt = `try_strptime(regexp_replace(${text}, '[-/., \u202f]+', ' ', 'g'), [${formats.join(', ')}])`;
+  const spaced = `regexp_replace(${text}, '[-/., \u202f]+', ' ', 'g')`;
+  const spelt = `try_strptime(${yearFrom ? withCentury(spaced, yearFrom) : spaced}, [${formats.join(', ')}])`;
   // A cast straight to a date would pass over whatever follows it.
   const parsed = type === 'DATE' ? `TRY_CAST(${iso} AS TIMESTAMP)` : iso;
-  return `CASE WHEN regexp_matches(${text}, '^\\d{4}[-/.]') THEN TRY_CAST(${parsed} AS ${type}) ELSE TRY_CAST(${spelt} AS ${type}) END`;
+  return `CASE WHEN regexp_matches(${text}, '^\\d{4}[-/.]') THEN TRY_CAST(${parsed} AS ${type}) ${numbered.length ? fromSerial(text, type) : ''} ELSE TRY_CAST(${spelt} AS ${type}) END`;
 }
 
-function fromText({ sql, spelling }: Cell, type: string): string {
+function fromText(cell: Cell, type: string): string {
+  const { sql, spelling } = cell;
   if (spelling === 'plain') return `TRY_CAST(${sql} AS ${type})`;
   if (isNumber(type)) return toNumber(sql, type, spelling);
-  if (isTime(type)) return toTime(sql, type, spelling);
+  if (isTime(type)) return toTime(cell, type);
   if (isNested(type)) return `TRY(CAST(CAST(${sql} AS JSON) AS ${type}))`;
   return type === 'BLOB' ? `encode(${sql})` : `TRY_CAST(${trimmed(sql)} AS ${type})`;
 }

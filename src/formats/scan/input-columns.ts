@@ -4,6 +4,14 @@ import { parseType, typeSql } from '../../duckdb/type-tree';
 import { SchemaError } from '../../errors';
 import { NULL_TYPE } from './merge-columns';
 
+const MOST_COLUMNS = 20_000;
+
+export function limitColumns(count: number, path: string): void {
+  if (count <= MOST_COLUMNS) return;
+  const message = `${path} makes more than 20,000 columns, which is the limit. Choose fewer with input.columns.`;
+  throw new SchemaError('too_many_columns', message);
+}
+
 /** With text for the types that no writer could store. */
 export function storableType(type: string): string {
   return typeSql(parseType(type), (scalar) => (scalar === NULL_TYPE || scalar === 'JSON' ? 'VARCHAR' : scalar));

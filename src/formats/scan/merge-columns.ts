@@ -1,6 +1,7 @@
 import { type Column, findColumn } from '../../columns';
 import { parseType, type TypeTree, typeSql } from '../../duckdb/type-tree';
 import { SchemaError } from '../../errors';
+import { ColumnList } from './column-names';
 import type { SurveyContext } from './reader';
 
 /** The type of a column that has only nulls. It fits any other, and alone is read as text. */
@@ -89,23 +90,17 @@ function roundsInto(own: TypeTree, wide: TypeTree): boolean {
   return own.fields.some(({ name, type }) => roundsInto(type, findColumn(others, name)?.type ?? type));
 }
 
-/** Finds, for each column of a file, the merged column that it belongs to: the same name, else one alike. */
-export function matchColumn<C extends { name: string }>(merged: C[], name: string, siblings: string[]): C | undefined {
-  const match = findColumn(merged, name);
-  return match && (match.name === name || !siblings.includes(match.name)) ? match : undefined;
-}
-
 /** One schema for files that state their own: every column, in order of first appearance, in a type that fits all. */
 export function mergeColumns(
   files: { path: string; columns: Column[] }[],
   { declared, warn }: SurveyContext,
 ): Column[] {
-  const merged: (Column & { path: string })[] = [];
+  const merged = new ColumnList<Column & { path: string }>();
   for (const { path, columns } of files) {
-    const names = columns.map((column) => column.name);
+    const names = new Set(columns.map((column) => column.name));
     for (const { name, type } of columns) {
-      const known = matchColumn(merged, name, names);
-      if (!known) merged.push({ name, type, path });
+      const known = merged.match(name, names);
+      if (!known) merged.add({ name, type, path });
       if (!known || known.type === type || findColumn(declared, name)) continue;
       const clash = `The column "${name}" is ${known.type} in ${known.path} but ${type} in ${path}`;
       const wide = widen(parseType(known.type), parseType(type), () => warn(`${clash}, so it is read as text.`));
@@ -122,5 +117,5 @@ export function mergeColumns(
       known.type = typeSql(wide);
     }
   }
-  return merged.map(({ name, type }) => ({ name, type }));
+  return merged.all.map(({ name, type }) => ({ name, type }));
 }

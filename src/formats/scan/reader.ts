@@ -89,15 +89,18 @@ export interface Survey<P extends Piece = Piece> {
 
 /**
  * How a text writes its numbers or dates. `plain` is known to be as DuckDB's own cast reads it; the marks are decimal
- * marks, beside which thousands may be grouped; the rest are orders of day, month and year.
+ * marks, beside which thousands may be grouped; after `$`, the numbers may have currency or percent signs; the rest are
+ * orders of day, month and year.
  */
-export type Spelling = 'plain' | '.' | ',' | 'dmy' | 'mdy';
+export type Spelling = 'plain' | '.' | ',' | '$.' | '$,' | 'dmy' | 'mdy';
 
 /** A column as a file has it. */
 export interface Cell {
   sql: string;
   type: string;
   spelling?: Spelling;
+  /** As `input.year_from`. */
+  yearFrom?: number;
 }
 
 /** The rows of some neighbouring pieces that one table function reads. */
@@ -118,6 +121,7 @@ export interface Scan {
 export interface ScanRequest extends Workspace {
   columns: Column[];
   positions: boolean;
+  warn(message: string): void;
 }
 
 /** One input format. */

@@ -20,7 +20,11 @@ export interface Block {
   bytes: Buffer;
   /** How many bytes of the text it stands for. Of a row that is too large, no more is held than shows that it is. */
   length: number;
+  /** What followed it in the text was taken away. */
+  trimmed?: boolean;
 }
+
+export type Blocks = AsyncGenerator<Block>;
 
 export function countLines(bytes: Buffer): number {
   let count = 0;
@@ -29,7 +33,7 @@ export function countLines(bytes: Buffer): number {
 }
 
 /** Cuts a text into blocks of at least `size` bytes, at places that do not depend on how its chunks arrive. */
-export async function* cutBlocks(source: Chunks, cutter: Cutter, size: number): AsyncGenerator<Block> {
+export async function* cutBlocks(source: Chunks, cutter: Cutter, size: number): Blocks {
   let parts: Buffer[] = [];
   let length = 0;
   let overflow: { ending: (lineBreaks: number) => string; lineBreaks: number } | undefined;

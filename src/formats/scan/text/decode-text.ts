@@ -1,6 +1,7 @@
 import type { Chunks } from '../../codecs/chunks';
 import { detectEncoding, type Encoding, transcode, UTF8 } from '../../codecs/encoding';
 import { openUnpacked, type Peeked, peek } from '../../codecs/unpacked-bytes';
+import { unsupportedFile } from '../../corrupt-file';
 import type { FileOptions } from '../reader';
 
 /** How much of a file tells how it is written. */
@@ -33,6 +34,25 @@ export async function decodeText(path: string, options: FileOptions): Promise<De
     return { ...text, encoding, direct: !packed && text === stored };
   } catch (error) {
     await stored.close();
+    throw error;
+  }
+}
+
+/** Refuses data that was pasted with its Markdown, of which the fence may follow a few lines of prose. */
+export function refuseFence(path: string, head: Buffer): void {
+  const start = head.toString('latin1', markLength(head), 2048);
+  if (!/^(?:[^"\n]*\n){0,5}[ \t]*(?:`{3,}|~{3,}(?=[a-z]))[ \t]*\w*\s*\n/.test(start)) return;
+  throw unsupportedFile(path, 'is inside a Markdown code fence. Remove the lines with ``` and any text outside them');
+}
+
+/** As `decodeText`, for CSV and JSON. */
+export async function decodeData(path: string, options: FileOptions): Promise<DecodedText> {
+  const text = await decodeText(path, options);
+  try {
+    if (!options.skip_rows) refuseFence(path, text.head);
+    return text;
+  } catch (error) {
+    await text.close();
     throw error;
   }
 }

@@ -2,13 +2,12 @@ import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Chunks } from '../../codecs/chunks';
 import { sliceBytes, storedBytes } from '../../codecs/stored-bytes';
-import { corruptFile } from '../../corrupt-file';
+import { unreadableLine } from '../../corrupt-file';
 import { type FileOptions, POSITIONS_PER_PIECE, type Scan } from '../reader';
 import { FILES_AT_ONCE, inOrder } from '../sequences';
-import { cutBlocks, lineCutter } from './cut-blocks';
 import { Rewriter } from './rewriter';
 import { asUtf8 } from './scan-block';
-import { type Layout, ORDINARY_ROW_BYTES, type TextFormat, type TextPiece } from './text-format';
+import { type Layout, ORDINARY_ROW_BYTES, recordBlocks, type TextFormat, type TextPiece } from './text-format';
 
 const BLOCK_BYTES = 1 << 20;
 
@@ -28,6 +27,7 @@ export interface Staging<L, Task, P> {
   options: FileOptions;
   scratch: string;
   positions: boolean;
+  warn(message: string): void;
   /** Has even clean pieces rewritten. */
   rewrite?: boolean;
   taskFor(piece: P): Task;
@@ -43,6 +43,7 @@ async function openPiece<L extends Layout>(
   { open }: Pick<TextFormat<L, unknown, unknown>, 'open'>,
   { path, layout, copies, range, line = 1 }: TextPiece<L>,
   options: FileOptions,
+  warn: (message: string) => void,
 ) {
   if (layout && range) {
     return {
@@ -52,6 +53,7 @@ async function openPiece<L extends Layout>(
     };
   }
   const text = await open(path, options);
+  text.warnings?.forEach(warn);
   const chunks = sliceBytes(text.chunks, range?.[0] ?? text.start, range?.[1]);
   return { layout: text.layout, line: range ? line : text.line, chunks };
 }
@@ -60,14 +62,14 @@ async function openPiece<L extends Layout>(
 export async function stageText<L extends Layout, Task, Facts, P extends TextPiece<L>>(
   format: TextFormat<L, Task, Facts>,
   pieces: P[],
-  { options, scratch, positions, rewrite, taskFor, kindOf }: Staging<L, Task, P>,
+  { options, scratch, positions, warn, rewrite, taskFor, kindOf }: Staging<L, Task, P>,
 ): Promise<StagedText<L, P, Facts>[]> {
   const staged: StagedText<L, P, Facts>[] = [];
   let lastKind: string | undefined;
   const opening = inOrder(pieces.entries(), FILES_AT_ONCE, async ([index, piece]) => ({
     index,
     piece,
-    ...(await openPiece(format, piece, options)),
+    ...(await openPiece(format, piece, options, warn)),
   }));
   for await (const { index, piece, layout, line, chunks } of opening) {
     const kind = `${layout.unit} ${kindOf?.(piece, layout)}`;
@@ -90,11 +92,12 @@ export async function stageText<L extends Layout, Task, Facts, P extends TextPie
     const task = taskFor(piece);
     let origin = index * POSITIONS_PER_PIECE + line;
     let left = (piece.capped && piece.rows) || Number.POSITIVE_INFINITY;
-    for await (const { bytes } of cutBlocks(chunks, format.cutter?.(layout) ?? lineCutter, BLOCK_BYTES)) {
+    const ending = piece.range ? undefined : { path: piece.path, warn };
+    for await (const { bytes } of recordBlocks(format, layout, chunks, BLOCK_BYTES, ending)) {
       const block = await asUtf8(bytes, layout);
       const output = new Rewriter(block, positions ? origin : undefined);
       const { rows, lines, rejected, longest, facts, fault } = format.scan(block, layout, task, left, output);
-      if (fault) throw corruptFile(piece.path, `line ${(origin % POSITIONS_PER_PIECE) + fault.line} has ${fault.sign}`);
+      if (fault) throw unreadableLine(piece.path, (origin % POSITIONS_PER_PIECE) + fault.line, fault.problem);
       await appendFile(target.file, output.finish());
       for (const { line, reason } of rejected) target.rejected.push({ position: origin + line, reason });
       target.rows += rows - rejected.length;

@@ -5,14 +5,21 @@ import { joinPath } from '../../../storage/paths';
 import { storageFor } from '../../../storage/storage-for';
 import { codecByName } from '../../codecs/codec-table';
 import { sliceBytes } from '../../codecs/stored-bytes';
-import { corruptFile, ignoreCorrupt } from '../../corrupt-file';
+import { corruptFile, ignoreCorrupt, unreadableLine, unsupportedFile } from '../../corrupt-file';
 import { splitGroups } from '../pack-pieces';
 import { type InputFile, type SurveyContext, wholeFile } from '../reader';
 import { FILES_AT_ONCE, inOrder, sum } from '../sequences';
-import { type Block, countLines, cutBlocks, lineCutter } from './cut-blocks';
+import { type Block, countLines } from './cut-blocks';
 import { type ScanJob, scanBlock } from './scan-block';
 import { ScanPool } from './scan-pool';
-import { type BlockScan, type Layout, ORDINARY_ROW_BYTES, type TextFormat, type TextPiece } from './text-format';
+import {
+  type BlockScan,
+  type Layout,
+  ORDINARY_ROW_BYTES,
+  recordBlocks,
+  type TextFormat,
+  type TextPiece,
+} from './text-format';
 
 const BLOCK_BYTES = 2 << 20;
 /** Less input is scanned before threads would have started. */
@@ -29,6 +36,9 @@ export interface SurveyedText<L extends Layout, Facts> {
   layout?: L;
   /** Absent if no row was scanned. */
   facts?: Facts;
+  /** Of the rows that were scanned, how many can be read, and why the first of the others cannot. */
+  readable?: number;
+  reason?: string;
 }
 
 type Scanned<Facts> = Omit<BlockScan<Facts>, 'facts'> & { facts?: Facts; mended?: boolean };
@@ -46,7 +56,7 @@ async function surveyFile<L extends Layout, Task, Facts>(
   file: InputFile,
   limit: number,
   surveyor: Surveyor<L, Task, Facts>,
-): Promise<SurveyedText<L, Facts> & { readable: number }> {
+): Promise<SurveyedText<L, Facts>> {
   const { format, task, partitionSize, work, warn } = surveyor;
   const { path, size } = file;
   const { layout, chunks, direct, start, line, warnings } = await format.open(path, surveyor.options);
@@ -58,22 +68,23 @@ async function surveyFile<L extends Layout, Task, Facts>(
   const blocks: { length: number; rows: number; lines: number; clean: boolean; copy?: string }[] = [];
   let [left, readable, copies] = [limit, 0, 0];
   let facts: Facts | undefined;
+  let reason: string | undefined;
   let guessed = layout.encoding.guessed;
-  async function scanNext({ bytes, length }: Block) {
+  async function scanNext({ bytes, length, trimmed }: Block) {
     const copy = folder && joinPath(folder, String(copies++));
     if (copy) await (await storageFor(copy)).write(copy, bytes);
-    return { length, copy, scan: await surveyor.scan({ bytes, layout, task, limit: left }) };
+    return { length, trimmed, copy, scan: await surveyor.scan({ bytes, layout, task, limit: left }) };
   }
   const blockSize = Math.ceil(Math.min(BLOCK_BYTES, partitionSize / 4, 4096 + limit * 256));
-  const cutter = format.cutter?.(layout) ?? lineCutter;
-  const cut = cutBlocks(sliceBytes(chunks, start), cutter, blockSize);
-  for await (const { length, copy, scan } of inOrder(cut, surveyor.width, scanNext)) {
+  const cut = recordBlocks(format, layout, sliceBytes(chunks, start), blockSize, { path, warn });
+  for await (const { length, trimmed, copy, scan } of inOrder(cut, surveyor.width, scanNext)) {
     const { rows, lines, fault } = scan;
-    if (fault) throw corruptFile(path, `line ${line + sum(blocks, (b) => b.lines) + fault.line} has ${fault.sign}`);
-    blocks.push({ length, copy, rows, lines, clean: scan.clean && scan.longest <= ORDINARY_ROW_BYTES });
+    if (fault) throw unreadableLine(path, line + sum(blocks, (b) => b.lines) + fault.line, fault.problem);
+    blocks.push({ length, copy, rows, lines, clean: scan.clean && !trimmed && scan.longest <= ORDINARY_ROW_BYTES });
     if (scan.facts) facts = facts ? format.merge(facts, scan.facts) : scan.facts;
     guessed ||= scan.mended;
     readable += rows - scan.rejected.length;
+    reason ??= scan.rejected[0]?.reason;
     left -= rows;
     if (left <= 0) break;
   }
@@ -93,7 +104,15 @@ async function surveyFile<L extends Layout, Task, Facts>(
     const copies = folder ? own.map((block) => block.copy as string) : undefined;
     return { ...piece, ...place, bytes, capped, copies, layout: direct || copies ? layout : undefined };
   });
-  return { path, layout, facts, readable, pieces: pieces.filter((piece) => piece.rows) };
+  return { path, layout, facts, readable, reason, pieces: pieces.filter((piece) => piece.rows) };
+}
+
+function noReadableRow({ path, reason }: { path: string; reason?: string }) {
+  if (reason !== 'too_large') return corruptFile(path, 'no row of it can be read');
+  return unsupportedFile(
+    path,
+    'is one row of over 64 MB. If a list inside it holds the rows, name it in input.records',
+  );
 }
 
 /** Scans text files for their facts, on every core if they are large, and cuts them into pieces. */
@@ -137,8 +156,7 @@ export async function surveyText<L extends Layout, Task, Facts>(
     }
     // With no header and no schema, such an input would seem to have no columns.
     const unreadable = surveyed.every((file) => !file.readable) && surveyed.find((file) => file.pieces.length);
-    if (unreadable && !context.declared.length && !typesKnown && !format.cutter)
-      throw corruptFile(unreadable.path, 'no row of it can be read');
+    if (unreadable && !context.declared.length && !typesKnown && !format.cutter) throw noReadableRow(unreadable);
     return limit === 0 ? surveyed.map((file) => ({ ...file, pieces: [] })) : surveyed;
   } finally {
     await pool?.close();

@@ -2,7 +2,7 @@ import { INTERNAL_PREFIX } from '../../../columns';
 import type { Chunks } from '../../codecs/chunks';
 import type { Encoding } from '../../codecs/encoding';
 import type { FileOptions, Piece } from '../reader';
-import type { Cutter } from './cut-blocks';
+import { type Blocks, type Cutter, cutBlocks, lineCutter } from './cut-blocks';
 import type { Rewriter } from './rewriter';
 
 /** How a file's records are written, as plain JSON. */
@@ -37,7 +37,7 @@ export interface BlockScan<Facts> {
   /** The bytes of the longest readable row. */
   longest: number;
   /** What was met that makes the rest of the file unreadable. */
-  fault?: { line: number; sign: string };
+  fault?: { line: number; problem: string };
 }
 
 /**
@@ -50,10 +50,33 @@ export interface TextFormat<L extends Layout, Task, Facts> {
   open(path: string, options: FileOptions): Promise<OpenText<L>>;
   /** Absent where a record is a line. */
   cutter?(layout: L): Cutter;
+  /** Moves the bounds of blocks, where only the next line tells whether a record has ended. */
+  regroup?(blocks: Blocks, layout: L): Blocks;
+  /** Takes away what follows a file's last row. */
+  trim?(blocks: Blocks, layout: L, ending: Ending): Blocks;
   /** Scans up to `limit` rows of a block. With `output`, also writes the readable ones as DuckDB needs them. */
   scan(block: Buffer, layout: L, task: Task, limit: number, output?: Rewriter): BlockScan<Facts>;
   /** May change and return `into`. */
   merge(into: Facts, other: Facts): Facts;
+}
+
+/** For a text that runs to its file's end. */
+export interface Ending {
+  path: string;
+  warn(message: string): void;
+}
+
+/** Cuts a text, from the start of a record, into blocks of whole records. */
+export function recordBlocks<L extends Layout>(
+  format: Pick<TextFormat<L, unknown, unknown>, 'cutter' | 'regroup' | 'trim'>,
+  layout: L,
+  chunks: Chunks,
+  size: number,
+  ending?: Ending,
+): Blocks {
+  const cut = cutBlocks(chunks, format.cutter?.(layout) ?? lineCutter, size);
+  const blocks = format.regroup?.(cut, layout) ?? cut;
+  return ending && format.trim ? format.trim(blocks, layout, ending) : blocks;
 }
 
 /** `range` counts bytes of the decoded text. */
