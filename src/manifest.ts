@@ -1,3 +1,5 @@
+import type { OutputEntry } from './output-entries';
+
 export const MANIFEST_VERSION = 1;
 
 /** `read = written + filtered + rejected`. */
@@ -32,8 +34,7 @@ export interface Manifest {
   rows: RowCounts;
   /** The input's files: those that the run read, and those that its outputs held already. */
   files?: { read: number; skipped: number };
-  /** `rows_removed` counts the earlier rows that the commit replaced or removed, if there were any. */
-  outputs: { path: string; rows: number; rows_removed?: number }[];
+  outputs: OutputEntry[];
   findings: Record<string, number>;
   checks: CheckResult[];
   stages: { name: string; tasks: number; seconds: number }[];

@@ -40,7 +40,7 @@ public class AskSpark {
   static InternalRow evaluate(LogicalPlan plan, InternalRow input) {
     if (!(plan instanceof Project project)) return input;
     InternalRow below = evaluate(project.child(), input);
-    AttributeSeq columns = org.apache.spark.sql.catalyst.expressions.package$.MODULE$.AttributeSeq(project.child().output());
+    var columns = org.apache.spark.sql.catalyst.expressions.package$.MODULE$.AttributeSeq(project.child().output());
     List<Object> values = new ArrayList<>();
     for (NamedExpression named : CollectionConverters.asJava(project.projectList()))
       values.add(BindReferences.bindReference((Expression) named, columns, false).eval(below));

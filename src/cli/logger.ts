@@ -1,7 +1,8 @@
-import { mkdirSync, openSync, writeSync } from 'node:fs';
+import { openSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { slug } from '../../workflows/job-names';
 import type { Level, Log } from '../runtime/log';
+import { makePrivateFolder } from '../storage/private-folder';
 import { printable } from './terminal';
 
 export type LogFormat = 'text' | 'json';
@@ -32,7 +33,7 @@ export function serviceLog(logger: string, format: LogFormat): Log {
 export function openLogFile(name: string): { path: string; descriptor: number; write(line: string): void } {
   const stamp = localTime(new Date()).replace(/[-:]/g, '').replace(' ', '_');
   const path = join('logs', `${slug(name.replace(/\s+/g, '_')) || 'atlas'}_${stamp}.log`);
-  mkdirSync('logs', { recursive: true });
+  makePrivateFolder('logs');
   const descriptor = openSync(path, 'a');
   return {
     path,

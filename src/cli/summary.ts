@@ -1,6 +1,7 @@
 import { relative, sep } from 'node:path';
 import { counted, grouped } from '../../workflows/progress';
 import type { Manifest } from '../manifest';
+import { withoutCellValues } from '../output-entries';
 import { duration, type Paint, printable } from './terminal';
 
 /** A path as the user would type it. */
@@ -45,10 +46,10 @@ export function summary(manifest: Manifest, seconds: number, paint: Paint, more:
   if (status === 'succeeded') {
     add(
       'Output',
-      manifest.outputs.map(
-        ({ path, rows, rows_removed: removed }) =>
-          `${shortPath(path)} (${counted(rows, 'row')}${removed ? `; ${counted(removed, 'earlier row')} removed` : ''})`,
-      ),
+      withoutCellValues(manifest.outputs).map(({ path, rows, rows_removed: removed, folders }) => {
+        const written = counted(rows, 'row') + (folders ? ` in ${counted(folders, 'folder')}` : '');
+        return `${shortPath(path)} (${written}${removed ? `; ${counted(removed, 'earlier row')} removed` : ''})`;
+      }),
     );
   }
   add('Warnings', manifest.warnings, 'yellow');

@@ -1,6 +1,7 @@
 import { AtlasError } from '../errors';
 import { loadSteps } from '../steps/custom/load-steps';
 import { prepareChores, runChore } from './chores/chores';
+import { hidingTargets } from './commit/hide-targets';
 import { abandonRun, commitRun, tidyRun } from './end-run';
 import { mergeStage } from './merge-stage';
 import { planRun } from './plan-run';
@@ -12,7 +13,8 @@ import { removeRun } from './work/work-folder';
 /** Does some work in a run's folder. If the run ended meanwhile, whatever the work wrote there is removed again. */
 async function inRun<T>(run: string, work: (store: RunStore) => Promise<T>): Promise<T> {
   const store = await RunStore.open(run);
-  const [outcome] = await Promise.allSettled([work(store)]);
+  const outputs = store.plan.sinks.map(({ output }) => output);
+  const [outcome] = await Promise.allSettled([hidingTargets(outputs, work(store))]);
   if (!(await store.isPresent().catch(() => true))) {
     await removeRun(run).catch(() => {});
     throw workLost(run);

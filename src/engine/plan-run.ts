@@ -13,15 +13,16 @@ import { absolutePath } from '../storage/paths';
 import { atlasVersion } from '../version';
 import { hasChores } from './chores/chores';
 import { hasCommitted, recoverOutputs } from './commit/commit-outputs';
+import { hidingTargets, withoutTargets } from './commit/hide-targets';
 import { checkOutputs } from './commit/preflight/check-outputs';
 import { intakeOf, passWarnings } from './daily/intake';
 import { findPasses } from './daily/passes';
 import { planPass } from './daily/plan-pass';
-import { type Job, outlineOf } from './daily/read-outputs';
+import { type Job, outlineOf, templatesOf } from './daily/read-outputs';
 import type { Activities, EngineOptions, PlannedRun, RunPolicy, RunRequest } from './protocol';
 import { digest } from './work/digest';
 import { RunStore, WORK_VERSION } from './work/run-store';
-import { removeExpired, removeOvertaken, removeRun, runFolder } from './work/work-folder';
+import { makeRunFolder, removeExpired, removeOvertaken, removeRun, runFolder } from './work/work-folder';
 
 async function readRequest(request: RunRequest, plugins: EngineOptions['plugins']) {
   const { spec, steps } = await loadSpec(request.spec, { input: request.input, output: request.output }, { plugins });
@@ -120,17 +121,23 @@ export async function planRun(
       if (pass !== found.passes.at(-1)) intake.finishes = [...finished, ...pass.outputs.map(({ index }) => index)];
       const [policy, stageKeys] = [policyOf(spec), await stageKeysOf(plan, plugins)];
       const stored = { format_version: WORK_VERSION, identity, fingerprint, once, policy, stageKeys, plan, intake };
+      plan.warnings = await withoutTargets(outputsIn(plan), plan.warnings);
       const store = await RunStore.create(work, stored);
       await removeExpired(work).catch(() => {});
       return summaryOf(store);
     }
     await Promise.allSettled([...found.unreported.map(removeRun), removeOvertaken(work)]);
-    const [files, warnings] = [{ read: 0, skipped: found.listed }, [...new Set(found.warnings)]];
+    const [files, warnings] = [
+      { read: 0, skipped: found.listed },
+      await withoutTargets(templatesOf(spec), found.warnings),
+    ];
     return { skipped: { ...emptyManifest(spec.name, 'skipped', identity), fingerprint, files, warnings } };
   }
 
   try {
-    return await withWorkspace(plan, workers);
+    // If it cannot be made, the checks of the outputs or the first write say why.
+    await makeRunFolder(work, spec).catch(() => {});
+    return await hidingTargets(templatesOf(spec), withWorkspace(plan, workers));
   } finally {
     // Planning may have unpacked input there. A late attempt must spare the plan of one that succeeded.
     await RunStore.open(work).catch(async (error) => {

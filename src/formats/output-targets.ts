@@ -2,6 +2,9 @@ import { DataError } from '../errors';
 import { escapeHive, HIVE_NULL, hiveFolder } from './hive-path';
 import type { OutputPlan } from './output';
 
+/** As much of an output as names its targets. */
+export type Template = Pick<OutputPlan, 'path' | 'placeholders'>;
+
 /** File systems allow a name 255 bytes, and the commit names a neighbour after each target. */
 const MAX_TARGET_NAME_BYTES = 240;
 const MAX_NAME_BYTES = 255;
@@ -9,12 +12,12 @@ const MAX_NAME_BYTES = 255;
 const escapeRegExp = (text: string) => text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
 
 /** Matches any of the output's `{name}`s. */
-export function placeholderPattern({ placeholders }: OutputPlan): RegExp {
+export function placeholderPattern({ placeholders }: Template): RegExp {
   return new RegExp(placeholders.map(({ name }) => escapeRegExp(`{${name}}`)).join('|') || '(?!)', 'g');
 }
 
 /** Matches each name that one level of the output's path can take. */
-export function levelPattern(output: OutputPlan, level: string): RegExp {
+export function levelPattern(output: Template, level: string): RegExp {
   return new RegExp(`^${level.split(placeholderPattern(output)).map(escapeRegExp).join('.+')}$`, 's');
 }
 
@@ -24,7 +27,7 @@ function tooLong(columns: string[]): DataError {
 }
 
 /** The output's path, given a value for each placeholder. No value can add a level, leave one or hide the folder. */
-export function fillTarget(output: OutputPlan, values: readonly (string | null)[]): string {
+export function fillTarget(output: Template, values: readonly (string | null)[]): string {
   const names = output.placeholders.map(({ name }) => name);
   const target = output.path.replace(placeholderPattern(output), (placeholder) => {
     const value = values[names.indexOf(placeholder.slice(1, -1))];
@@ -35,8 +38,11 @@ export function fillTarget(output: OutputPlan, values: readonly (string | null)[
   return target;
 }
 
+/** Whether its targets are named after cell values. A split's names come from the spec. */
+export const namesCells = ({ placeholders }: Template): boolean => placeholders.some(({ values }) => !values);
+
 /** The targets that exist even with no rows: none if some placeholder's values are only known from the rows. */
-export function knownTargets(output: OutputPlan): string[] {
+export function knownTargets(output: Template): string[] {
   let choices: string[][] = [[]];
   for (const { values = [] } of output.placeholders) {
     choices = choices.flatMap((chosen) => values.map((value) => [...chosen, value]));

@@ -1,8 +1,11 @@
 // A manifest grows with the data, as with an output for each value of a placeholder, and Temporal refuses a payload
 // over 2 MB. So history holds a short form that says where the whole is stored, and the client loads it from there.
+// The short form also lacks the folders' names that come from cells.
 import type { Manifest } from '../manifest';
+import { withoutCellValues } from '../output-entries';
 import { joinPath } from '../storage/paths';
 import { readIfPresent, storageFor } from '../storage/storage-for';
+import { withNamedOutputs } from './named-outputs';
 
 export interface ShortManifest extends Manifest {
   /** Present if `outputs` or `warnings` are cut short. `manifest` is the file that has them all, if one does. */
@@ -23,7 +26,8 @@ function start<Item>(items: Item[]): Item[] {
 /** A commit has put the manifest in every output. A failed run keeps its work folder, and the manifest goes there. */
 async function store(manifest: Manifest): Promise<string | undefined> {
   const { status, outputs, work_folder } = manifest;
-  if (status === 'succeeded' && outputs.length > 0) return joinPath(outputs[0].path, '_atlas', 'manifest.json');
+  const named = outputs.find(({ folders }) => folders === undefined);
+  if (status === 'succeeded' && named) return joinPath(named.path, '_atlas', 'manifest.json');
   if (!work_folder) return undefined;
   const file = joinPath(work_folder, 'manifest.json');
   return (await storageFor(file)).write(file, JSON.stringify(manifest)).then(
@@ -32,7 +36,8 @@ async function store(manifest: Manifest): Promise<string | undefined> {
   );
 }
 
-async function shortManifest(manifest: Manifest): Promise<ShortManifest> {
+async function shortManifest(whole: Manifest): Promise<ShortManifest> {
+  const manifest = { ...whole, outputs: withoutCellValues(whole.outputs) };
   const [outputs, warnings] = [start(manifest.outputs), start(manifest.warnings)];
   if (outputs.length === manifest.outputs.length && warnings.length === manifest.warnings.length) return manifest;
   const counts = { outputs: manifest.outputs.length, warnings: manifest.warnings.length };
@@ -47,7 +52,8 @@ export async function forHistory(result: unknown): Promise<unknown> {
 }
 
 /** The manifest that a short form stands for. Where this machine cannot read that, the short form with a warning. */
-export async function wholeManifest(short: ShortManifest): Promise<ShortManifest> {
+export async function wholeManifest(recorded: ShortManifest): Promise<ShortManifest> {
+  const short: ShortManifest = await withNamedOutputs(recorded);
   const { abridged, ...rest } = short;
   if (!abridged) return short;
   const whole: Manifest | undefined = await (abridged.manifest ? readIfPresent(abridged.manifest) : Promise.reject())

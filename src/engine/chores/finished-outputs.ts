@@ -1,4 +1,5 @@
 import type { Workspace } from '../../duckdb/workspace';
+import { namesCells } from '../../formats/output-targets';
 import { sum } from '../../formats/scan/sequences';
 import type { Manifest } from '../../manifest';
 import { inParallel } from '../../storage/in-parallel';
@@ -44,7 +45,8 @@ export function describeOutputs(
     const commit = { target: await realPath(path), plan: output.plan, parts, ...output.changeOf?.(path) };
     const removed = await countRemoved(commit, workspace);
     const rows = sum(parts, (part) => (part.rewrites ? 0 : part.rows));
-    return { path, rows, ...(removed > 0 && { rows_removed: removed }) };
+    const template = namesCells(output.plan) ? output.plan.path : undefined;
+    return { path, rows, ...(removed > 0 && { rows_removed: removed }), ...(template && { template }) };
   };
   return new ChoreStore(store).once('outputs', () => inParallel(targets, describe, 1));
 }

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../../duckdb/workspace';
-import { AtlasError } from '../../errors';
 import { hiveFolder } from '../../formats/hive-path';
 import type { OutputPlan } from '../../formats/output';
 import { knownTargets } from '../../formats/output-targets';
@@ -9,6 +8,7 @@ import { isS3, joinPath } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 import { type CommitRequest, partsByTarget } from './commit-request';
 import { deltaPublisher } from './delta/delta-publisher';
+import { hiddenIn, replacer, targetMasks } from './hide-targets';
 import { journalPublisher } from './journal/journal-publisher';
 import { checkApart } from './preflight/check-outputs';
 import { findTargets } from './preflight/find-targets';
@@ -56,21 +56,17 @@ async function startOfRun({ sidecars }: CommitRequest): Promise<number> {
   return Date.parse(manifest.started_at) || 0;
 }
 
-/** A message about a file in a partition's folder would show a cell's value. */
-function withoutValues(error: unknown, { outputs }: CommitRequest): unknown {
-  const folders = new Map<string, string>();
+/** A message about a file in a partition's folder, or in a placeholder's, would show a cell's value. */
+async function withoutValues(error: unknown, { outputs }: CommitRequest): Promise<unknown> {
+  const masks = new Map<string, string>();
   for (const { plan, parts } of outputs) {
     for (const [index, column] of plan.partition_by.entries()) {
-      for (const part of parts) folders.set(hiveFolder(column, part.partitionValues[index]), `${column}=…`);
+      for (const part of parts) masks.set(hiveFolder(column, part.partitionValues[index]), `${column}=…`);
     }
+    const targets = parts.map(({ target }) => target);
+    for (const [target, mask] of await targetMasks(plan, targets)) masks.set(target, mask);
   }
-  const longestFirst = [...folders].sort(([a], [b]) => b.length - a.length);
-  const hide = (text: string) =>
-    longestFirst.reduce((hidden, [folder, mask]) => hidden.replaceAll(folder, () => mask), text);
-  const system = error as NodeJS.ErrnoException;
-  if (error instanceof AtlasError) error.message = hide(error.message);
-  else if (system.path) system.path = hide(system.path);
-  return error;
+  return hiddenIn(error, replacer(masks));
 }
 
 async function commitAll(request: CommitRequest, attempt: string, workspace: Workspace): Promise<void> {
@@ -106,8 +102,8 @@ async function commitAll(request: CommitRequest, attempt: string, workspace: Wor
  * first one to change decides for all.
  */
 export async function commitOutputs(request: CommitRequest, workspace: Workspace): Promise<void> {
-  await withAttempt(request.runId, (attempt) => commitAll(request, attempt, workspace)).catch((error) => {
-    throw withoutValues(error, request);
+  await withAttempt(request.runId, (attempt) => commitAll(request, attempt, workspace)).catch(async (error) => {
+    throw await withoutValues(error, request);
   });
 }
 

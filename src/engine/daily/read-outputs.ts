@@ -2,11 +2,12 @@ import { basename } from 'node:path';
 import type { Workspace } from '../../duckdb/workspace';
 import { addsToOutput, type OutputPlan } from '../../formats/output';
 import type { OutputOptions } from '../../formats/output-options';
+import type { Template } from '../../formats/output-targets';
 import { outputsOf, type Spec } from '../../spec/spec-schema';
 import type { StepSet } from '../../steps/step';
 import { inParallel } from '../../storage/in-parallel';
 import type { JobIdentity } from '../commit/held/held-format';
-import { findTargets } from '../commit/preflight/find-targets';
+import { findTargets, templateOf } from '../commit/preflight/find-targets';
 import type { RunRequest } from '../protocol';
 import { earlierRuns, isFolderOf } from '../work/work-folder';
 import { jobIdentity } from './job-identity';
@@ -33,8 +34,7 @@ export interface OutputState {
 
 /** As much of an output's plan as finds its targets, before the steps are known. */
 export function outlineOf({ path = '', ...options }: OutputOptions): OutputPlan {
-  const placeholders = [...path.matchAll(/\{([^{}/]+)\}/g)].map(([, name]) => ({ name, type: 'VARCHAR' }));
-  return { ...options, path, placeholders, columns: [] };
+  return { ...options, ...templateOf(path), columns: [] };
 }
 
 export function readOutputs({ request, written, spec, steps }: Job, workspace: Workspace): Promise<OutputState[]> {
@@ -71,4 +71,15 @@ export async function unreportedRuns(work: string, outputs: readonly OutputState
 export function isRepeated({ request_id }: RunRequest, outputs: readonly OutputState[]): boolean {
   const holds = ({ batches }: TargetState) => batches.some(({ request }) => request === request_id);
   return request_id !== undefined && outputs.some(({ states }) => states.some(holds));
+}
+
+/** The paths of a spec's outputs, with no step planned. A split's names are no cell values. */
+export function templatesOf(spec: Spec): Template[] {
+  const splits = spec.steps.flatMap(({ split }) => (split ? (Object(split).as ?? 'split') : []));
+  return outputsOf(spec).map(({ path = '' }) => ({
+    path,
+    placeholders: templateOf(path).placeholders.map((each) =>
+      splits.includes(each.name) ? { ...each, values: [] } : each,
+    ),
+  }));
 }

@@ -1,9 +1,10 @@
-import { rmdir } from 'node:fs/promises';
+import { mkdir, readdir, rmdir, stat, writeFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { SpecError } from '../../errors';
 import type { RunIdentity } from '../../manifest';
 import { outputsOf, type Spec } from '../../spec/spec-schema';
 import { isS3, isWithin, joinPath, parentPath } from '../../storage/paths';
+import { makePrivateFolder } from '../../storage/private-folder';
 import { readIfPresent, storageFor } from '../../storage/storage-for';
 import { digest } from './digest';
 
@@ -37,6 +38,24 @@ export function runFolder(spec: Spec, { run_id, started_at }: RunIdentity): stri
   const base = spec.work_dir ?? parentPath(paths[0].replace(/\{.*/s, '_'));
   const name = `${stamp(new Date(started_at))}-${safeName(run_id)}`;
   return joinPath(base, ROOT, digest(spec.input.path, paths).slice(0, 16), name);
+}
+
+const STICKY = 0o1000;
+
+/**
+ * Makes a local run's folder, which will hold raw rows, within one that only its owner can enter. A `work_dir` or a
+ * `.atlas-work` that the user made keeps its permissions, so that workers under several users can share it.
+ */
+export async function makeRunFolder(run: string, { work_dir }: Spec): Promise<void> {
+  if (isS3(run)) return;
+  const root = parentPath(parentPath(run));
+  if (work_dir) makePrivateFolder(work_dir);
+  // A folder such as /tmp is open to all, and not by the user's choice.
+  const isChosen = work_dir !== undefined && ((await stat(work_dir)).mode & STICKY) === 0;
+  const isUsers = async () => ((await stat(root)).mode & 0o077) !== 0 && (await readdir(root)).length === 0;
+  // Runs remove an empty one, and its permissions would go with it.
+  if (!isChosen && !makePrivateFolder(root) && (await isUsers())) await writeFile(joinPath(root, '.keep'), '');
+  await mkdir(run, { recursive: true });
 }
 
 export const doneRecord = (run: string, key: string): string => joinPath(parentPath(run), 'done', key);

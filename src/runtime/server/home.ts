@@ -1,16 +1,14 @@
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, realpathSync, writeFileSync } from 'node:fs';
+import { realpathSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { makePrivateFolder } from '../../storage/private-folder';
 
 /** Where the embedded server keeps its state. */
 export const homeFolder = (): string => resolve(process.env.ATLAS_HOME || '.atlas');
 
 export function makeHome(): string {
   const home = homeFolder();
-  if (!existsSync(home)) {
-    mkdirSync(home, { recursive: true });
-    writeFileSync(join(home, '.gitignore'), '*\n');
-  }
+  if (makePrivateFolder(home)) writeFileSync(join(home, '.gitignore'), '*\n');
   return realpathSync(home);
 }
 

@@ -1,15 +1,19 @@
 import { sep } from 'node:path';
-import type { OutputPlan } from '../../../formats/output';
-import { knownTargets, levelPattern, placeholderPattern } from '../../../formats/output-targets';
+import { knownTargets, levelPattern, placeholderPattern, type Template } from '../../../formats/output-targets';
 import { isS3, joinPath, parentPath } from '../../../storage/paths';
 import { storageFor } from '../../../storage/storage-for';
 import { LOCK_SUFFIX } from '../swap/swap-lock';
 
+/** A path with each `{name}` in it as a placeholder, before the steps are known. */
+export function templateOf(path: string): Template {
+  return { path, placeholders: [...path.matchAll(/\{([^{}/]+)\}/g)].map(([, name]) => ({ name, type: 'VARCHAR' })) };
+}
+
 export const levelsOf = (path: string): string[] => path.split(isS3(path) ? '/' : sep).filter(Boolean);
 
-export const hasPlaceholder = (output: OutputPlan, path: string): boolean => placeholderPattern(output).test(path);
+export const hasPlaceholder = (output: Template, path: string): boolean => placeholderPattern(output).test(path);
 
-async function matching(output: OutputPlan, path: string): Promise<string[]> {
+async function matching(output: Template, path: string): Promise<string[]> {
   if (!hasPlaceholder(output, path) || parentPath(path) === path) return [path];
   const level = levelsOf(path).at(-1) ?? '';
   const found: string[] = [];
@@ -25,7 +29,7 @@ async function matching(output: OutputPlan, path: string): Promise<string[]> {
 }
 
 /** The targets that the plan knows; where only the rows can tell, the folders there are that fit the path. */
-export async function findTargets(output: OutputPlan): Promise<string[]> {
+export async function findTargets(output: Template): Promise<string[]> {
   const known = knownTargets(output);
   return known.length > 0 ? known : matching(output, output.path);
 }
