@@ -5,6 +5,8 @@ export interface ErrorDetails {
   /** Whether another attempt could succeed: true for a lost connection, false for a missing bucket. */
   retryable?: boolean;
   at?: SpecPath;
+  /** The position in the input of the row at fault. Of several tasks' failures, a run reports the first row's. */
+  position?: number;
 }
 
 /**
@@ -15,6 +17,7 @@ export class AtlasError extends Error {
   override name = 'AtlasError';
   readonly retryable: boolean;
   at: SpecPath | undefined;
+  readonly position: number | undefined;
 
   /** `code` is a stable snake_case name that callers may branch on. */
   constructor(
@@ -25,6 +28,7 @@ export class AtlasError extends Error {
     super(message);
     this.retryable = details.retryable ?? false;
     this.at = details.at;
+    this.position = details.position;
   }
 }
 
@@ -60,6 +64,7 @@ export interface Failure {
   message: string;
   retryable: boolean;
   at?: SpecPath;
+  position?: number;
 }
 
 const SYSTEM_ERRORS: Record<string, string> = {
@@ -79,8 +84,8 @@ const SYSTEM_ERRORS: Record<string, string> = {
  */
 export function toFailure(error: unknown): Failure {
   if (OWN in Object(error)) {
-    const { name, code, message, retryable, at } = error as AtlasError;
-    return { name, code, message, retryable, ...(at && { at }) };
+    const { name, code, message, retryable, at, position } = error as AtlasError;
+    return { name, code, message, retryable, ...(at && { at }), ...(position && { position }) };
   }
   const { name, code, path, dest, stack, message } = Object(error) as Partial<NodeJS.ErrnoException & { dest: string }>;
   const failure = { name: 'AtlasError', retryable: true };
@@ -96,8 +101,8 @@ export function toFailure(error: unknown): Failure {
   return { ...failure, code: 'internal', message: `${what}. Its text is withheld, as it may quote the data.` };
 }
 
-export function fromFailure({ name, code, message, retryable, at }: Failure): AtlasError {
+export function fromFailure({ name, code, message, retryable, at, position }: Failure): AtlasError {
   const classes = { SpecError, SchemaError, DataError, ValidationError };
   const Class = Object.hasOwn(classes, name) ? classes[name as keyof typeof classes] : AtlasError;
-  return new Class(code, message, { retryable, at });
+  return new Class(code, message, { retryable, at, position });
 }

@@ -1,5 +1,5 @@
 export { z } from 'zod';
-export type { Featurizer, FeaturizerOptions } from './engine/featurizer';
+export type { Featurizer, FeaturizerOptions } from './engine/serve/featurizer';
 export { AtlasError, DataError, SchemaError, SpecError, ValidationError } from './errors';
 export { loadFeaturizer } from './library/load-featurizer';
 export type {
@@ -8,6 +8,7 @@ export type {
   PipelineSettings,
   ReadOptions,
   SpecDocument,
+  TableOptions,
   WriteOptions,
 } from './library/pipeline';
 export { pipeline } from './library/pipeline';

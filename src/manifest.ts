@@ -2,12 +2,15 @@ import type { OutputEntry } from './output-entries';
 
 export const MANIFEST_VERSION = 1;
 
-/** `read = written + filtered + rejected`. */
+/** `read + added = written + filtered + rejected + merged`. */
 export interface RowCounts {
   read: number;
   written: number;
   filtered: number;
   rejected: number;
+  /** These are there if a step can make several rows of one, or one of several. */
+  added?: number;
+  merged?: number;
 }
 
 export interface CheckResult {
@@ -32,6 +35,10 @@ export interface Manifest {
   partitions: number;
   partitions_reused: number;
   rows: RowCounts;
+  /** The steps that dropped rows of the main input, counted from 1. */
+  filtered_by?: { step: number; rows: number }[];
+  /** For each join, how many of its own rows found a row of `table`, and how many did not. */
+  joins?: { table: string; matched: number; unmatched: number }[];
   /** The input's files: those that the run read, and those that its outputs held already. */
   files?: { read: number; skipped: number };
   outputs: OutputEntry[];

@@ -18,7 +18,7 @@ import {
   TIMEOUT_ALLOWANCE,
   timedOut,
 } from './call-policy';
-import { cancellation } from './orchestrate';
+import { cancellation } from './stage-runner';
 
 function toAtlasError(error: unknown, call: string, policy: CallPolicy): unknown {
   if (isCancellation(error)) return cancellation();

@@ -19,7 +19,8 @@ import type { Manifest, RunIdentity } from '../src/manifest';
 import { durableActivities } from './durable-activities';
 import { codeSpan, jobName, repeatOf, runDescription, shownPaths } from './job-names';
 import { markerFault } from './launch-calls';
-import { failedManifest, orchestrate, type Position } from './orchestrate';
+import { failedManifest, orchestrate } from './orchestrate';
+import type { Position } from './position';
 import { counted, describeProgress, grouped, type Progress, startingProgress } from './progress';
 import { requestFault } from './request-fault';
 

@@ -1,26 +1,12 @@
-import type { Activities, PlannedRun, Receipt, RunRequest } from '../src/engine/protocol';
-import { AtlasError, type Failure, fromFailure, toFailure } from '../src/errors';
+import type { Activities, PlannedRun, RunRequest } from '../src/engine/protocol';
+import { type Failure, fromFailure, toFailure } from '../src/errors';
 import { emptyManifest, type Manifest, type RunIdentity } from '../src/manifest';
 import { jobName, repeatOf } from './job-names';
 import { joinManifests, type Passes } from './passes';
-import { counted, type Progress, startingProgress } from './progress';
+import { type Position, startingPosition, upgradePosition } from './position';
+import { type Progress, startingProgress } from './progress';
 import { runChores } from './run-chores';
-
-/** All that a run must remember between two tasks, once its receipts are recorded. Plain data. */
-export interface Position {
-  identity: RunIdentity;
-  planned: PlannedRun;
-  stage: number;
-  /** The stage's first task not yet started. */
-  next: number;
-  done: number;
-  reused: number;
-  failed: number;
-  rows: number;
-  /** The failure of the stage's first task to have one, in task order. */
-  firstFailure?: { task: number; failure: Failure };
-  passes?: Passes;
-}
+import { StageRunner } from './stage-runner';
 
 /** What an engine adds to the orchestrator. */
 export interface Hooks {
@@ -36,16 +22,10 @@ export interface Hooks {
   newRunId?(): string;
 }
 
-const RECEIPTS_HELD = 500;
-/** Past these, failures are taken to have one cause, and the remaining tasks are not tried. */
-const FAILURES_IN_A_ROW = 16;
-const FAILURES_IN_ALL = 100;
 /** How often a run is planned again, for each failure that calls for it. Every `output_changed` is another run's success. */
 const RESTARTS = { work_lost: 2, output_changed: 20 };
 
 const COMMIT_BEGUN = 'A commit had begun, and may have taken effect. Running the job again finishes it, once.';
-
-export const cancellation = (): AtlasError => new AtlasError('cancelled', 'The run was cancelled.');
 
 /** The manifest of a run that failed with no work to account for. */
 export function failedManifest(name: string, identity: RunIdentity, { code, message }: Failure): Manifest {
@@ -64,7 +44,7 @@ export async function orchestrate(
   identity: RunIdentity,
   hooks: Hooks = {},
 ): Promise<Manifest> {
-  let from = hooks.from;
+  let from = hooks.from && upgradePosition(hooks.from);
   let passes = from?.passes;
   const left: Record<string, number> = { ...RESTARTS };
   for (;;) {
@@ -90,12 +70,8 @@ export async function orchestrate(
 
 const handOver = (hooks: Hooks, position: Position) => (hooks.handOver as Required<Hooks>['handOver']).to(position);
 
-const stageStart = (stage: number) => ({ stage, next: 0, done: 0, reused: 0, failed: 0, rows: 0 });
-
 class Run {
-  #at: Position | undefined;
-  /** The current stage's receipts that are not yet recorded. */
-  #receipts: Receipt[] = [];
+  #stages: StageRunner | undefined;
 
   constructor(
     private readonly activities: Activities,
@@ -105,142 +81,53 @@ class Run {
 
   /** Set once the run is planned, if other outputs wait for a run of their own. */
   get finishes(): number[] | undefined {
-    return this.#at?.planned.finishes;
+    return this.#stages?.at.planned.finishes;
   }
 
   async start(request: RunRequest, identity: RunIdentity, passes: Passes | undefined): Promise<Manifest | Position> {
-    this.#report('planning');
+    this.hooks.onProgress?.(startingProgress(this.name));
     const planned = await this.activities.plan({ request, identity, finished: passes?.finished });
-    return 'skipped' in planned ? planned.skipped : this.resume({ identity, planned, passes, ...stageStart(0) });
+    return 'skipped' in planned ? planned.skipped : this.resume(startingPosition(identity, planned, passes));
   }
 
   async resume(from: Position): Promise<Manifest | Position> {
-    const at = { ...from };
-    const { run, stages } = at.planned;
-    this.#at = at;
-    this.hooks.onPlanned?.(at.planned);
-    for (;;) {
-      await this.#runTasks(at);
-      if (at.next < stages[at.stage].tasks) {
-        await this.#record(at);
-        return at;
-      }
-      if (at.stage === stages.length - 1) break;
-      this.#report('merging');
-      await this.activities.merge({ run, stage: at.stage, receipts: this.#receipts });
-      this.#receipts = [];
-      Object.assign(at, stageStart(at.stage + 1));
+    const stages = new StageRunner(this.activities, this.hooks, from);
+    const { planned } = from;
+    this.#stages = stages;
+    this.hooks.onPlanned?.(planned);
+    if (!(await stages.run())) return stages.at;
+    if (planned.prepares) {
+      stages.report('merging');
+      await runChores(this.activities, planned, await stages.handIn((call) => this.activities.prepare(call)));
     }
-    if (at.planned.prepares) {
-      this.#report('merging');
-      const rounds = await this.activities.prepare({ run, stage: at.stage, receipts: this.#receipts });
-      this.#receipts = [];
-      await runChores(this.activities, at.planned, rounds);
-    }
-    this.#report('committing');
-    const manifest = await this.activities.commit({ run, stage: at.stage, receipts: this.#receipts }).catch((error) => {
-      const failure = toFailure(error);
-      throw failure.retryable ? fromFailure({ ...failure, message: `${failure.message} ${COMMIT_BEGUN}` }) : error;
-    });
-    await this.activities.tidy({ run }).catch(() => {
-      manifest.warnings.push(`The work folder ${run} could not be removed. It is safe to delete.`);
+    stages.report('committing');
+    const manifest = await stages
+      .handIn((call) => this.activities.commit(call))
+      .catch((error) => {
+        const failure = toFailure(error);
+        throw failure.retryable ? fromFailure({ ...failure, message: `${failure.message} ${COMMIT_BEGUN}` }) : error;
+      });
+    await this.activities.tidy({ run: planned.run }).catch(() => {
+      manifest.warnings.push(`The work folder ${planned.run} could not be removed. It is safe to delete.`);
     });
     return manifest;
   }
 
   async giveWay(failure: Failure): Promise<void> {
-    if (!this.#at) return;
-    const { planned, stage } = this.#at;
-    await this.activities
-      .abandon({ run: planned.run, stage, receipts: this.#receipts, status: 'failed', failure })
+    await this.#stages
+      ?.handIn((call) => this.activities.abandon({ ...call, status: 'failed', failure }))
       .catch(() => {});
   }
 
   async abandon(failure: Failure, identity: RunIdentity): Promise<Manifest> {
     const cancelled = failure.code === 'cancelled' || this.hooks.isCancelled?.();
-    const at = this.#at;
-    const [name, who] = [at?.planned.name ?? this.name, at?.identity ?? identity];
+    const stages = this.#stages;
+    const [name, who] = [stages?.at.planned.name ?? this.name, stages?.at.identity ?? identity];
     const bare = cancelled ? emptyManifest(name, 'cancelled', who) : failedManifest(name, who, failure);
     if (!cancelled) this.hooks.onFailure?.(failure);
-    if (!at) return bare;
-    this.#report('stopping');
+    if (!stages) return bare;
+    stages.report('stopping');
     const ending = cancelled ? { status: 'cancelled' as const } : { status: 'failed' as const, failure };
-    return this.activities
-      .abandon({ run: at.planned.run, stage: at.stage, receipts: this.#receipts, ...ending })
-      .catch(() => bare);
-  }
-
-  /** Returns, with no task in flight, when the stage is done or a hand-over is due; throws if it cannot succeed. */
-  async #runTasks(at: Position): Promise<void> {
-    const { run, stages, policy } = at.planned;
-    const { tasks } = stages[at.stage];
-    let inARow = 0;
-    let fatal: Failure | undefined;
-    const hopeless = () => inARow >= FAILURES_IN_A_ROW || at.failed >= FAILURES_IN_ALL;
-    const stopped = () => fatal || hopeless() || this.hooks.isCancelled?.() || this.hooks.handOver?.due();
-
-    const lane = async () => {
-      while (at.next < tasks && !stopped()) {
-        const task = at.next++;
-        try {
-          const receipt = await this.activities.runTask({ run, stage: at.stage, task });
-          this.#receipts.push(receipt);
-          at.done++;
-          at.reused += Number(receipt.reused);
-          at.rows += receipt.rows;
-          inARow = 0;
-        } catch (error) {
-          const failure = toFailure(error);
-          if (failure.code === 'work_lost' || failure.code === 'cancelled') {
-            fatal ??= failure;
-            return;
-          }
-          at.failed++;
-          inARow++;
-          if (!at.firstFailure || task < at.firstFailure.task) at.firstFailure = { task, failure };
-        }
-        this.#report('running');
-        if (this.#receipts.length < RECEIPTS_HELD) continue;
-        await this.#record(at).catch((error) => {
-          fatal ??= toFailure(error);
-        });
-      }
-    };
-    this.#report('running');
-    await Promise.all(Array.from({ length: Math.min(policy.concurrency, tasks - at.next) }, lane));
-
-    if (this.hooks.isCancelled?.()) throw cancellation();
-    if (fatal) throw fromFailure(fatal);
-    if (at.firstFailure && (at.next === tasks || hopeless())) {
-      const { failure } = at.firstFailure;
-      const others = at.failed > 1 ? ` ${counted(at.failed - 1, 'other partition')} failed too.` : '';
-      const untried = at.next < tasks ? ` Atlas stopped with ${counted(tasks - at.next, 'partition')} not tried.` : '';
-      throw fromFailure({ ...failure, message: failure.message + others + untried });
-    }
-  }
-
-  async #record({ planned, stage }: Position): Promise<void> {
-    const receipts = this.#receipts.splice(0);
-    if (receipts.length) await this.activities.record({ run: planned.run, stage, receipts });
-  }
-
-  #report(phase: Progress['phase']): void {
-    if (!this.#at) {
-      this.hooks.onProgress?.(startingProgress(this.name));
-      return;
-    }
-    const { planned, stage, done, reused, failed, rows } = this.#at;
-    const { name, stages } = planned;
-    this.hooks.onProgress?.({
-      name,
-      phase,
-      stage,
-      stages: stages.length,
-      ...stages[stage],
-      done,
-      reused,
-      failed,
-      rows,
-    });
+    return stages.handIn((call) => this.activities.abandon({ ...call, ...ending })).catch(() => bare);
   }
 }

@@ -13,6 +13,11 @@ function added<Counts extends object>(one: Counts | undefined, other: Counts): C
   return totals as Counts;
 }
 
+function bySteps(entries: NonNullable<Manifest['filtered_by']>): NonNullable<Manifest['filtered_by']> {
+  const totals = entries.reduce<Record<number, number>>((sums, { step, rows }) => added(sums, { [step]: rows }), {});
+  return Object.entries(totals).map(([step, rows]) => ({ step: Number(step), rows }));
+}
+
 /** The account of two passes as one. A row or a file that both read counts twice. */
 export function joinManifests(first: Manifest | undefined, second: Manifest): Manifest {
   if (!first || second.status === 'skipped') return first ?? second;
@@ -21,6 +26,8 @@ export function joinManifests(first: Manifest | undefined, second: Manifest): Ma
     partitions: first.partitions + second.partitions,
     partitions_reused: first.partitions_reused + second.partitions_reused,
     rows: added(first.rows, second.rows),
+    filtered_by: bySteps([...(first.filtered_by ?? []), ...(second.filtered_by ?? [])]),
+    joins: second.joins && [...(first.joins ?? []), ...second.joins],
     files: second.files && added(first.files, second.files),
     findings: added(first.findings, second.findings),
     outputs: [...first.outputs, ...second.outputs],

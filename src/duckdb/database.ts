@@ -1,5 +1,5 @@
 import { tmpdir } from 'node:os';
-import { type DuckDBConnection, DuckDBInstance, type JS } from '@duckdb/node-api';
+import { type DuckDBConnection, DuckDBInstance, type JS, VARCHAR } from '@duckdb/node-api';
 import type { Column } from '../columns';
 import { AtlasError } from '../errors';
 
@@ -83,6 +83,17 @@ export class Database {
   /** A small result as objects. 64-bit integers arrive as `bigint`. */
   async rows<Row = Record<string, JS>>(sql: string): Promise<Row[]> {
     return (await guarded(this.connection.runAndReadAll(sql))).getRowObjectsJS() as Row[];
+  }
+
+  /** A query that is planned once, and then run with texts for its parameters. */
+  async prepare(sql: string): Promise<(texts: readonly (string | null)[]) => Promise<Record<string, JS>[]>> {
+    const statement = await guarded(this.connection.prepare(sql));
+    this.onClose(() => statement.destroySync());
+    const types = Array.from({ length: statement.parameterCount }, () => VARCHAR);
+    return async (texts) => {
+      statement.bind([...texts], types);
+      return (await guarded(statement.runAndReadAll())).getRowObjectsJS();
+    };
   }
 
   async describe(query: string): Promise<Column[]> {

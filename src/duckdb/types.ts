@@ -7,6 +7,8 @@ export const isFloat = (type: string): boolean => type === 'DOUBLE' || type === 
 export const isNumber = (type: string): boolean =>
   isInteger(type) || isFloat(type) || /^DECIMAL\([\d, ]+\)$/.test(type);
 
+export const isTime = (type: string): boolean => /^(DATE|TIMESTAMP[A-Z_ ]*)$/.test(type);
+
 export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|\]$/.test(type);
 
 /** Whether a value of this type can hold text, at any depth. */

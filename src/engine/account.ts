@@ -1,8 +1,10 @@
-import { emptyManifest, type Manifest, type RowCounts } from '../manifest';
+import { emptyManifest, type Manifest } from '../manifest';
+import { inputStage } from '../plan/graph/lines';
 import type { Plan } from '../plan/plan';
 import type { Span } from '../report/charts';
 import { mergeProfiles, type Profile } from '../report/distribution';
 import { sum, type Verdict } from './judge';
+import { rowCounts, talliesOf } from './tallies';
 import { taskLabel } from './task/compute-task';
 import type { FinishedTask, RunStore } from './work/run-store';
 
@@ -22,14 +24,6 @@ export async function readAccount(store: RunStore): Promise<Account> {
   }
   for (const index of store.plan.stages.keys()) account.stages.push(await store.finished(index, takeProfile));
   return account;
-}
-
-/** Rows that come in at the `first` tasks, and may be filtered or rejected by any of `all`. */
-function rowCounts(first: readonly FinishedTask[], all: readonly FinishedTask[]): RowCounts {
-  const read = sum(first.map(({ rows }) => rows.taken + rows.unreadable));
-  const filtered = sum(all.map(({ rows }) => rows.taken - rows.kept));
-  const rejected = sum(all.map(({ rows }) => rows.unreadable + rows.refused));
-  return { read, written: read - filtered - rejected, filtered, rejected };
 }
 
 /** Steps that sanitize the same column find the same things, which count once. */
@@ -72,20 +66,21 @@ export function spansOf({ stored, plan }: RunStore, { stages }: Account): Span[]
 
 /** The manifest so far, with no outputs or checks. */
 export function manifestOf({ stored, plan }: RunStore, status: Manifest['status'], { stages }: Account): Manifest {
+  const [first, tallies] = [inputStage(plan), talliesOf(plan, stages)];
   return {
     ...emptyManifest(plan.name, status, stored.identity),
     fingerprint: stored.fingerprint,
     seconds: Math.max(0, Date.now() - Date.parse(stored.identity.started_at)) / 1000,
-    partitions: plan.stages[0].tasks,
-    partitions_reused: stages[0].filter(({ reused }) => reused).length,
-    rows: rowCounts(stages[0], stages.flat()),
+    partitions: plan.stages[first].tasks,
+    partitions_reused: stages[first].filter(({ reused }) => reused).length,
+    ...tallies,
     findings: findingsOf(stages.flat()),
     stages: plan.stages.map(({ label, tasks }, index) => ({
       name: label,
       tasks,
       seconds: secondsSpanned(stages[index]),
     })),
-    warnings: [...plan.warnings],
+    warnings: [...plan.warnings, ...tallies.warnings],
   };
 }
 
@@ -97,7 +92,7 @@ export function validationOf(
   status: Manifest['status'],
 ) {
   const last = stages.length - 1;
-  const partitions = plan.stages.flatMap(({ tasks }, stage) => {
+  const partitions = plan.stages.flatMap(({ tasks, operations }, stage) => {
     const finished = new Map(stages[stage].map((task) => [task.task, task]));
     return Array.from({ length: tasks }, (_, partition) => {
       const task = finished.get(partition);
@@ -107,7 +102,7 @@ export function validationOf(
         partition,
         source: taskLabel(plan, stage, partition),
         status: task ? 'finished' : 'unfinished',
-        rows: task && rowCounts([task], [task]),
+        rows: task && rowCounts([task], [task], operations),
         checks: judged.map(({ name, byTask }) => ({ name, failed_rows: byTask[partition] })),
       };
     });

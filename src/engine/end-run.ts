@@ -40,7 +40,7 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
   const last = plan.stages.length - 1;
   const [account, before] = await Promise.all([readAccount(store), store.before(last)]);
   if (account.stages[last].length !== plan.stages[last].tasks) throw workLost(store.folder);
-  await judgeRejected(account.stages[0], plan);
+  await judgeRejected(plan, last, account.stages[last]);
 
   const verdicts = await judgeChecks(plan, account.stages[last], workspace);
   const failed = verdicts.filter(({ status }) => status === 'failed');
@@ -55,7 +55,7 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
   const model = modelOf(plan, states);
   const outputs = await finishedOutputs(store, account.stages[last], { model, rows: manifest.rows });
   const escaped = sum(outputs.flatMap(({ parts }) => parts.map((part) => part.escapedFormulas ?? 0)));
-  const unreadable = sum(account.stages[0].map(({ rows }) => rows.unreadable));
+  const unreadable = sum(account.stages.flat().map(({ rows }) => rows.unreadable));
   manifest.files = stored.intake?.files;
   manifest.outputs = await describeOutputs(store, outputs, workspace);
   manifest.checks = verdicts.map(resultOf);

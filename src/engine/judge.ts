@@ -1,13 +1,15 @@
 import { parquetFiles } from '../duckdb/sql';
 import type { Workspace } from '../duckdb/workspace';
 import { ValidationError } from '../errors';
-import type { Rejection } from '../formats/input';
+import { LOCATION_COLUMNS, type Place, placeText, type Rejection } from '../formats/input';
 import type { CheckResult } from '../manifest';
+import { tableReadBy } from '../plan/graph/lines';
 import type { CheckPlan, Plan } from '../plan/plan';
 import { percent, whole } from '../report/numbers';
 import { joinPath } from '../storage/paths';
 import { storageFor } from '../storage/storage-for';
 import { filesNamed } from './fit/learn-states';
+import { byPlace, EXAMPLES, firstPlaces, LOCATION } from './task/places';
 import type { FinishedTask } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
 
@@ -19,8 +21,12 @@ const MENDS: Record<string, string> = {
   wrong_type: 'Mend the input or its type in input.schema',
 };
 
-/** Fails the run if too many of the rows that the first stage's `tasks` met could not be read. */
-export async function judgeRejected(tasks: readonly FinishedTask[], { maxRejected }: Plan): Promise<void> {
+/** Fails the run if too many of the rows that a stage's `tasks` met in a table could not be read. */
+export async function judgeRejected(plan: Plan, stage: number, tasks: readonly FinishedTask[]): Promise<void> {
+  const table = tableReadBy(plan, stage);
+  if (!table) return;
+  const { maxRejected } = table;
+  const options = table === plan ? 'input' : `tables.${plan.tables.find((each) => each === table)?.name}`;
   const unreadable = sum(tasks.map(({ rows }) => rows.unreadable));
   const read = unreadable + sum(tasks.map(({ rows }) => rows.taken));
   const first = tasks.find(({ rows }) => rows.unreadable > 0);
@@ -28,13 +34,13 @@ export async function judgeRejected(tasks: readonly FinishedTask[], { maxRejecte
 
   const list = joinPath(first.folder, TASK_FILES.rejected);
   const content = await (await storageFor(list)).read(list);
-  const { file, line, row, reason, column }: Rejection = JSON.parse(content.toString('utf8', 0, content.indexOf('\n')));
-  const place = `${file}, ${line === undefined ? `row ${row}` : `line ${line}`}${column ? `, column "${column}"` : ''}`;
+  const { reason, column, ...row }: Rejection = JSON.parse(content.toString('utf8', 0, content.indexOf('\n')));
+  const place = `${placeText(row)}${column ? `, column "${column}"` : ''}`;
   throw new ValidationError(
     'too_many_rejected',
     `${whole(unreadable)} of ${whole(read)} rows (${percent(unreadable / read)}) could not be read, and ` +
-      `input.max_rejected allows ${percent(maxRejected)}. The first is in ${place} (${reason}). ` +
-      `${MENDS[reason] ?? 'Mend the input'}, or raise input.max_rejected.`,
+      `${options}.max_rejected allows ${percent(maxRejected)}. The first is in ${place} (${reason}). ` +
+      `${MENDS[reason] ?? 'Mend the input'}, or raise ${options}.max_rejected.`,
   );
 }
 
@@ -44,25 +50,45 @@ export interface Verdict extends CheckResult {
   message?: string;
   /** Failing rows in each task of the last stage. */
   byTask: number[];
+  /** Where its first failing rows came from. */
+  examples: Place[];
 }
 
+type Failing = Pick<Verdict, 'byTask' | 'examples'>;
+
 /** For each task, its rows whose key an earlier row has. */
-async function duplicates(index: number, keys: string[], tasks: readonly FinishedTask[], workspace: Workspace) {
+async function duplicates(
+  plan: Plan,
+  index: number,
+  tasks: readonly FinishedTask[],
+  workspace: Workspace,
+): Promise<Failing> {
+  const keys = plan.checks[index].unique?.join(', ');
   const files = parquetFiles(await filesNamed(TASK_FILES.unique(index), tasks, workspace.scratch));
   const firsts = await workspace.db.rows<{ task: number; keys: number }>(
     `SELECT task, count(*)::DOUBLE AS keys
-     FROM (SELECT min(file_index)::INTEGER AS task FROM ${files} GROUP BY ${keys.join(', ')}) GROUP BY task`,
+     FROM (SELECT min(file_index)::INTEGER AS task FROM ${files} GROUP BY ${keys}) GROUP BY task`,
   );
   const repeated = tasks.map(({ rows }) => rows.kept);
   for (const { task, keys } of firsts) repeated[task] -= keys;
-  return repeated;
+  const isLocated = plan.stages[plan.stages.length - 1].gives.includes(LOCATION_COLUMNS[0].name);
+  const later = `FROM ${files} QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY ${LOCATION}) > 1`;
+  return { byTask: repeated, examples: isLocated && sum(repeated) > 0 ? await firstPlaces(later, workspace.db) : [] };
 }
 
-function verdictOf(check: CheckPlan, byTask: number[], rows: number): Verdict {
+function failing(index: number, tasks: readonly FinishedTask[]): Failing {
+  const examples = tasks.flatMap((task) => task.examples?.[index] ?? []);
+  return {
+    byTask: tasks.map(({ failures }) => failures?.[index] ?? 0),
+    examples: examples.sort(byPlace).slice(0, EXAMPLES),
+  };
+}
+
+function verdictOf(check: CheckPlan, { byTask, examples }: Failing, rows: number): Verdict {
   const { name, demand, on_fail, max_share, min_rows } = check;
   const failed = sum(byTask);
   const broken = min_rows === undefined ? failed > 0 && failed / rows > (max_share ?? 0) : rows < min_rows;
-  const verdict = { name, failed_rows: failed, on_fail, byTask };
+  const verdict = { name, failed_rows: failed, on_fail, byTask, examples };
   if (!broken && !(on_fail === 'reject' && failed > 0)) return { ...verdict, status: 'passed' };
 
   const fatal = broken && (on_fail === 'fail' || (on_fail === 'reject' && max_share !== undefined));
@@ -71,7 +97,8 @@ function verdictOf(check: CheckPlan, byTask: number[], rows: number): Verdict {
     min_rows === undefined
       ? `${on_fail === 'reject' && !fatal ? 'rejected' : 'failed on'} ${whole(failed)} of ${whole(rows)} rows${allowed}`
       : `failed: there are ${whole(rows)} rows`;
-  const message = `The check "${name}"${name === demand ? '' : ` (${demand})`} ${finding}.`;
+  const first = examples.length > 0 ? ` The first is in ${placeText(examples[0])}.` : '';
+  const message = `The check "${name}"${name === demand ? '' : ` (${demand})`} ${finding}.${first}`;
   return { ...verdict, status: fatal ? 'failed' : 'warned', message };
 }
 
@@ -84,10 +111,8 @@ export async function judgeChecks(
   const rows = sum(tasks.map((task) => task.rows.kept));
   const verdicts: Verdict[] = [];
   for (const [index, check] of plan.checks.entries()) {
-    const byTask = check.unique
-      ? await duplicates(index, check.unique, tasks, workspace)
-      : tasks.map(({ failures }) => failures?.[index] ?? 0);
-    verdicts.push(verdictOf(check, byTask, rows));
+    const found = check.unique ? await duplicates(plan, index, tasks, workspace) : failing(index, tasks);
+    verdicts.push(verdictOf(check, found, rows));
   }
   return verdicts;
 }

@@ -16,7 +16,7 @@ export async function mergeStage(
   const { shuffle, operations } = plan.stages[stage];
   const [before, finished] = await Promise.all([store.before(stage), store.finished(stage)]);
   if (finished.length !== plan.stages[stage].tasks) throw workLost(store.folder);
-  if (stage === 0) await judgeRejected(finished, plan);
+  await judgeRejected(plan, stage, finished);
 
   const { states, warnings } = operations.some(({ kind }) => kind === 'learn')
     ? await withWorkspace((workspace) => learnStates(plan, stage, finished, { ...before, steps }, workspace), workers)
@@ -26,7 +26,7 @@ export async function mergeStage(
     const flags = Array.from({ length: shuffle?.buckets ?? 0 }, (_, bucket) =>
       Number(written.has(TASK_FILES.bucket(bucket))),
     );
-    return { attempt, origin, buckets: shuffle && flags.join('') };
+    return { attempt, origin, buckets: shuffle?.apart && flags.join('') };
   });
   await store.saveMerged(stage, {
     tasks,

@@ -3,6 +3,8 @@ import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
 import { keepsRows } from '../formats/output';
 import { emptyManifest, type Manifest } from '../manifest';
+import { tablesOf } from '../plan/graph/lines';
+import { edgesOf } from '../plan/graph/properties';
 import { readModel } from '../plan/model';
 import type { Plan } from '../plan/plan';
 import { withDate } from '../spec/dates';
@@ -33,6 +35,10 @@ async function readRequest(request: RunRequest, plugins: EngineOptions['plugins'
 
 const outputsIn = (plan: Plan) => plan.sinks.map(({ output }) => output);
 
+/** What the outputs must not overlap. Another table may be the output so far, as long as the run only adds to that. */
+const rootsOf = (plan: Plan) =>
+  (outputsIn(plan).every(keepsRows) ? [plan] : tablesOf(plan)).flatMap(({ input }) => input.roots);
+
 /**
  * Plans a request as a run would, and refuses what a run would refuse, but writes and downloads nothing. Of an input
  * that an output holds in part, it looks at the new files.
@@ -46,7 +52,7 @@ export async function dryRun(request: RunRequest, { plugins, workers }: EngineOp
     const isForAll = fresh?.passes[0]?.outputs.length === outputsOf(job.spec).length;
     const { passes, warnings } = fresh && isForAll ? fresh : await passesOf(false);
     const plan = await planPass(job, passes[0], { workers, work: null }, workspace);
-    await checkOutputs(outputsIn(plan), plan.input.roots, workspace);
+    await checkOutputs(outputsIn(plan), rootsOf(plan), workspace);
     plan.warnings.unshift(...warnings, ...passWarnings(job, passes[0], plan));
     return plan;
   }, workers);
@@ -68,8 +74,13 @@ async function stageKeysOf(plan: Plan, plugins: EngineOptions['plugins']): Promi
   // What a closure has captured cannot be hashed, so no other run may reuse its results.
   const sources = plugins.map((plugin) => (typeof plugin === 'string' ? readFile(plugin, 'utf8') : randomUUID()));
   const code = [atlasVersion(), ...(await Promise.all(sources))];
-  const common = digest(code, plan.source, plan.fits, plan.savedStates);
-  return plan.stages.map(({ tasks: _tasks, ...stage }, index) => {
+  const common = digest(
+    code,
+    tablesOf(plan).map(({ source }) => source),
+    plan.fits,
+    plan.savedStates,
+  );
+  return plan.stages.map(({ tasks: _tasks, reasons: _reasons, ...stage }, index) => {
     const last = index === plan.stages.length - 1;
     return digest(common, stage, last && [plan.checks, plan.sinks, plan.profile]);
   });
@@ -80,7 +91,11 @@ function summaryOf(store: RunStore): PlannedRun {
   return {
     run: folder,
     name: plan.name,
-    stages: plan.stages.map(({ label, tasks }) => ({ label, tasks })),
+    stages: plan.stages.map((stage, index) => {
+      const after = [...new Set(edgesOf(stage).map((edge) => edge.stage))];
+      const follows = String(after) === String(index === 0 ? [] : [index - 1]);
+      return { label: stage.label, tasks: stage.tasks, after: follows ? undefined : after };
+    }),
     estimatedRows: plan.input.estimatedRows,
     outputs: outputsIn(plan).map(({ path, format, mode }) => ({
       path,
@@ -115,7 +130,7 @@ export async function planRun(
       // The list has decided for an output that keeps its rows.
       if (once && !outputsIn(plan).some(keepsRows) && (await hasCommitted(outputsIn(plan), fingerprint, workspace)))
         continue;
-      await checkOutputs(outputsIn(plan), plan.input.roots, workspace);
+      await checkOutputs(outputsIn(plan), rootsOf(plan), workspace);
       plan.warnings = [...new Set([...found.warnings, ...passWarnings(job, pass, plan), ...plan.warnings])];
       const intake = await intakeOf(job, pass, plan, spec.input.limit);
       if (pass !== found.passes.at(-1)) intake.finishes = [...finished, ...pass.outputs.map(({ index }) => index)];

@@ -39,8 +39,11 @@ export interface PlannedRun {
   /** The run's work folder, which holds the plan. Every later call names the run by it. */
   run: string;
   name: string;
-  /** Stages run one after another; the tasks of one are independent. */
-  stages: { label: string; tasks: number }[];
+  /**
+   * A stage runs once those that it comes `after` are merged: by default the one before it in the list. The last one
+   * comes after all others. The tasks of a stage are independent.
+   */
+  stages: { label: string; tasks: number; after?: number[] }[];
   estimatedRows: number;
   /** The outputs' paths, and whether another run may write them meanwhile (true for appends to Delta alone). */
   outputs: { path: string; shared: boolean }[];

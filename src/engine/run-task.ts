@@ -1,7 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { mkdir, readdir, rm } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
-import { POSITION } from '../plan/plan';
+import { tableReadBy } from '../plan/graph/lines';
+import { edgesOf } from '../plan/graph/properties';
+import { type Edge, POSITION } from '../plan/plan';
 import type { StepSet } from '../steps/step';
 import { inParallel } from '../storage/in-parallel';
 import { isS3, isWithin, joinPath, parentPath } from '../storage/paths';
@@ -10,34 +12,20 @@ import type { Receipt } from './protocol';
 import { computeTask, type Task } from './task/compute-task';
 import { TaskWorkspace } from './task/task-workspace';
 import { digest } from './work/digest';
-import type { MergedStage, RunStore } from './work/run-store';
+import type { RunStore } from './work/run-store';
+import { type StagedRows, stagedRows } from './work/staged-rows';
 import { TASK_FILES, type TaskResult } from './work/task-result';
 import { doneRecord } from './work/work-folder';
 
-/** The files that a task reads from the stage before, and a key that is equal only for equal work. */
-function sourcesOf(
-  store: RunStore,
-  stage: number,
-  task: number,
-  before: MergedStage,
-): { key: string; files: string[] } {
+/** What a task reads from other stages, and a key that is equal only for equal work. */
+async function sourcesOf(store: RunStore, stage: number, task: number, statesKey: string) {
   const { plan, stageKeys } = store.stored;
-  const keyed = (...rows: unknown[]) => digest(stageKeys[stage], before.statesKey, rows);
-  const fileOf = (index: number, name: string) =>
-    joinPath(store.attemptFolder(stage - 1, index, before.tasks[index].attempt), name);
-
-  if (stage === 0) {
-    return {
-      key: keyed(plan.input.partitions[task].key, plan.stages[0].takes.includes(POSITION.id) && task),
-      files: [],
-    };
-  }
-  if (!plan.stages[stage - 1].shuffle)
-    return { key: keyed(before.tasks[task].origin), files: [fileOf(task, TASK_FILES.rows)] };
-  const files = before.tasks.flatMap(({ buckets }, i) =>
-    buckets?.[task] === '1' ? fileOf(i, TASK_FILES.bucket(task)) : [],
-  );
-  return { key: keyed(before.origins, task), files };
+  const staged = new Map<Edge, StagedRows>();
+  for (const edge of edgesOf(plan.stages[stage])) staged.set(edge, await stagedRows(store, edge, task));
+  const partition = tableReadBy(plan, stage)?.input.partitions[task];
+  const own = partition && [partition.key, plan.stages[stage].takes.includes(POSITION.id) && task];
+  const keys = [...staged.values()].map(({ key }) => key);
+  return { staged, key: digest(stageKeys[stage], statesKey, own, keys) };
 }
 
 /** Copies in the files of an earlier attempt at the same work. They may vanish meanwhile; then it is done again. */
@@ -82,14 +70,14 @@ export async function runTask(
 ): Promise<Receipt> {
   const { plan, storage } = store;
   const before = await store.before(stage);
-  const { key, files } = sourcesOf(store, stage, task, before);
+  const { key, staged } = await sourcesOf(store, stage, task, before.statesKey);
   const attempt = randomBytes(6).toString('hex');
   const folder = store.attemptFolder(stage, task, attempt);
   const threads = Math.max(1, Math.floor(workers / plan.stages[stage].tasks));
 
   try {
     const reused = await reuse(store, key, folder);
-    const work = { plan, stage, task, files, folder, steps, states: before.states, threads };
+    const work = { plan, stage, task, staged, folder, steps, states: before.states, threads };
     const result = reused ?? (await compute(store, work, attempt));
     await storage.write(joinPath(folder, TASK_FILES.result), JSON.stringify(result));
     await storage.write(doneRecord(store.folder, key), folder.slice(parentPath(store.folder).length + 1));

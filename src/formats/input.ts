@@ -41,12 +41,19 @@ export interface InputPlan<Partition extends InputPartition = InputPartition> {
   estimatedRows: number;
 }
 
-/** A row that could not be read or that a check refused. It holds no value. */
-export interface Rejection {
+/** Where a row stands in the input. */
+export interface Place {
   file: string;
   /** Text formats count lines and others count rows, both from 1. */
   line?: number;
   row?: number;
+}
+
+export const placeText = ({ file, line, row }: Place): string =>
+  `${file}, ${line === undefined ? `row ${row}` : `line ${line}`}`;
+
+/** A row that could not be read or that a check refused. It holds no value. */
+export interface Rejection extends Place {
   /** A stable snake_case code. */
   reason: string;
   column?: string;

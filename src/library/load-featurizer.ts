@@ -1,4 +1,4 @@
-import type { Featurizer, FeaturizerOptions } from '../engine/featurizer';
+import type { Featurizer, FeaturizerOptions } from '../engine/serve/featurizer';
 import { pluginsFor } from './own-steps';
 import type { Pipeline, SpecDocument } from './pipeline';
 
@@ -10,7 +10,7 @@ export async function loadFeaturizer(
   spec: string | SpecDocument | Pipeline,
   options: FeaturizerOptions & { plugins?: string[] },
 ): Promise<Featurizer> {
-  const { openFeaturizer } = await import('../engine/featurizer');
+  const { openFeaturizer } = await import('../engine/serve/featurizer');
   if (typeof spec !== 'object' || !('toSpec' in spec)) return openFeaturizer(spec, options);
   return openFeaturizer(spec.toSpec(), { ...options, plugins: await pluginsFor(spec, options.plugins) });
 }

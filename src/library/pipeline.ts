@@ -6,7 +6,7 @@ import type { Manifest } from '../manifest';
 import { runPipeline } from '../runtime/runners/run-pipeline';
 import type { RunnerOptions, RunOptions } from '../runtime/runners/runner';
 import { loadSpec } from '../spec/load-spec';
-import type { checkOptions, specSchema } from '../spec/spec-schema';
+import type { checkOptions, specSchema, tableOptions } from '../spec/spec-schema';
 import { builtInSteps } from '../steps/built-in-steps';
 import type { CustomStep } from '../steps/custom/define-step';
 import { absolutePath } from '../storage/paths';
@@ -15,6 +15,8 @@ import { ownSteps, pluginsFor, requireModules } from './own-steps';
 /** A spec as it is written: what `toSpec` gives, and a YAML or JSON file holds. */
 export type SpecDocument = InputOf<typeof specSchema>;
 export type ReadOptions = Omit<InputOf<typeof inputOptions>, 'path'>;
+/** How to read another table. Its `steps` are a list as in a spec, or a pipeline whose steps are taken. */
+export type TableOptions = Omit<InputOf<typeof tableOptions>, 'path' | 'steps'> & { steps?: unknown[] | Pipeline };
 export type WriteOptions = Omit<InputOf<typeof outputOptions>, 'path'>;
 export type PipelineSettings = Omit<SpecDocument, 'name' | 'input' | 'steps' | 'checks' | 'output' | 'outputs'>;
 
@@ -45,6 +47,8 @@ type StepMethods = {
 /** A spec in the making. Each method returns a new one, so a common start can be shared. */
 export interface Pipeline extends StepMethods {
   read(path: string | string[], options?: ReadOptions): Pipeline;
+  /** Declares another table, for `join`, `lookback` and `dedupe`. */
+  table(name: string, path: string | string[], options?: TableOptions): Pipeline;
   /** Adds a step made by `defineStep`. Unless its module is among the `plugins` of `run`, tasks compute in this process. */
   step<Options, Input>(step: CustomStep<Options, Input>, ...options: Arguments<Input>): Pipeline;
   check(check: InputOf<typeof checkOptions>): Pipeline;
@@ -78,6 +82,12 @@ function pipelineOf(spec: SpecDocument, own: readonly CustomStep[]): Pipeline {
   const built: Pipeline = {
     ...(Object.fromEntries(methods) as StepMethods),
     read: (path, options) => build({ ...spec, input: { path, ...options } }),
+    table(name, path, { steps, ...options } = {}) {
+      const inner = Array.isArray(steps) ? undefined : steps;
+      const table = { path, ...options, ...(steps && { steps: inner ? inner.toSpec().steps : (steps as unknown[]) }) };
+      const added = (inner && ownSteps.get(inner)) ?? [];
+      return pipelineOf({ ...spec, tables: { ...spec.tables, [name]: table } }, [...own, ...added]);
+    },
     step: (step, ...[options]) => add(step.name, options, [...own, step as CustomStep]),
     check: (check) => build({ ...spec, checks: [...(spec.checks ?? []), check] }),
     write(path, options) {

@@ -4,17 +4,14 @@ import { SchemaError, SpecError } from '../errors';
 import type { FittedStep, Port, RowStep } from '../steps/kernel-step';
 import type { Field, Table } from '../steps/table-step';
 import type { ValueKind } from '../text/batch/batch';
-import type { Lineage } from './lineage';
-import type { Action, Fit, KernelFit, Operation, Origin, Slot } from './plan';
+import type { Compilation } from './compilation';
+import type { Action, KernelFit, Slot } from './plan';
 
 /** What adding a kernel takes of a program. */
 interface Program extends Table {
-  readonly operations: Operation[];
-  readonly fits: Fit[];
-  readonly lineage: Lineage;
-  newField(type: string, carries: readonly string[]): Field;
+  readonly shared: Compilation;
+  readonly lastSplit?: { selector: string };
   add(action: Action, reads: readonly (string | undefined)[], writes: readonly Field[]): void;
-  fitBase(fitting: FittedStep): Origin & Pick<Fit, 'selector'>;
 }
 
 export const KIND_TYPES: Record<ValueKind, string> = {
@@ -46,7 +43,7 @@ function fieldFor({ name, kind }: Port, program: Program): Field {
 
 /** The unfitted steps that made a slot's tokens or vectors, first to last, less the names of their columns. */
 function upstreamOf(slot: Slot, program: Program): KernelFit['upstream'] {
-  const maker = program.operations.find((operation) => operation.writes.includes(slot.id));
+  const maker = program.shared.makers.get(slot.id);
   if (maker?.kind !== 'kernel' || slot.kind === 'text') return [];
   const { column: _column, as: _as, ...options } = maker.options as Record<string, unknown>;
   const before = maker.inputs.flatMap((input) => upstreamOf(input, program));
@@ -64,19 +61,22 @@ export function addKernel(
   const ports = step.columns(options);
   const inputs = reads.map(({ id }, index) => ({ id, kind: ports.reads[index].kind }));
   const ids = reads.map((field) => field.id);
-  if (step.content === 'sanitizes') for (const field of reads) program.lineage.sanitize(field);
+  if (step.content === 'sanitizes') for (const field of reads) program.shared.lineage.sanitize(field);
   const carries = (step.content ?? 'keeps') === 'keeps' ? ids : [];
-  const writes = ports.writes.map(({ kind }) => program.newField(KIND_TYPES[kind], carries));
+  const writes = ports.writes.map(({ kind }) => program.shared.newField(KIND_TYPES[kind], carries));
   const outputs = writes.map(({ id }, index) => ({ id, kind: ports.writes[index].kind }));
+  const size = step.size?.(options);
+  if (size) program.describe(writes[0], size === 'same' ? program.entriesOf(reads[0]) : { kind: 'numbered', size });
 
   if (step.kind === 'row') {
     program.add({ kind: 'kernel', options, inputs, outputs, part }, ids, writes);
     return writes;
   }
   const upstream = inputs.flatMap((input) => upstreamOf(input, program));
-  const base = program.fitBase(step);
-  const fit = program.fits.push({ ...base, kind: 'kernel', options, inputs, upstream }) - 1;
+  const base = program.shared.fitBase(step, program.lastSplit?.selector);
+  const fit = program.shared.fits.push({ ...base, kind: 'kernel', options, inputs, upstream }) - 1;
   program.add({ kind: 'kernel', options, inputs, outputs, fit }, [...ids, base.selector], writes);
+  if (step.entries) program.describe(writes[0], { kind: 'fitted', fit, output: 0 });
   return writes;
 }
 

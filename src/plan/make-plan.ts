@@ -1,21 +1,25 @@
 import { isNumber } from '../duckdb/types';
 import type { Workspace } from '../duckdb/workspace';
 import { SpecError } from '../errors';
-import { LOCATION_COLUMNS } from '../formats/input';
+import { type InputPlan, LOCATION_COLUMNS } from '../formats/input';
 import { type PlanContext, planInput } from '../formats/read/plan-input';
-import type { Spec } from '../spec/spec-schema';
+import type { Source } from '../formats/scan/reader';
+import type { Spec, TableOptions } from '../spec/spec-schema';
 import type { StepSet } from '../steps/step';
 import { compileSteps } from './compile-steps';
-import { cutStages, prune } from './cut-stages';
+import { finishStages } from './graph/finish-stages';
 import { fitsUsedBy, type Model } from './model';
 import { packVectors } from './pack-vectors';
 import type { CheckPlan, Plan, ProfilePlan, Sink } from './plan';
 import { POSITION } from './plan';
 import { planChecks } from './plan-checks';
 import { planSinks, refuseRawModel } from './plan-sinks';
+import { planTable } from './plan-table';
 import type { Program } from './program';
+import { prune } from './rules/prune';
+import { applyRules } from './rules/rules';
 import { savedStates } from './saved-states';
-import { bucketCount, defaultPartitionSize } from './sizing';
+import { bucketCount, defaultPartitionSize, isWorthOneTask, sizeOf } from './sizing';
 
 export interface PlanOptions {
   steps: StepSet;
@@ -24,6 +28,8 @@ export interface PlanOptions {
   carried?: Model;
   /** The files to read, and what is known of their columns. */
   input?: Pick<PlanContext, 'source' | 'date' | 'knownColumns' | 'absentColumns'>;
+  /** The files of the spec's tables, where the caller has listed them. */
+  sources?: ReadonlyMap<string, Source | undefined>;
   workers: number;
   /** The run's work folder; null for a dry run, which writes and downloads nothing. */
   work: string | null;
@@ -41,7 +47,7 @@ function planProfile(sinks: readonly Sink[], { lastSplit }: Program): ProfilePla
 
 /** The fields that the last stage must end with. */
 function wantedFields(sinks: readonly Sink[], checks: readonly CheckPlan[], profile: ProfilePlan): string[] {
-  const located = checks.some((check) => check.on_fail === 'reject');
+  const located = checks.some((check) => check.failed || check.unique);
   const ids = [
     ...sinks.flatMap((sink) => [...sink.fields.map((field) => field.id), sink.where]),
     ...checks.flatMap((check) => [check.failed, ...(check.unique ?? [])]),
@@ -57,6 +63,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
   if (!spec.input.path)
     throw new SpecError('missing_input', 'There is no input. Give --input, or input.path in the spec.');
   const warnings: string[] = [];
+  const saved = model ? { model, carried: false } : carried && { model: carried, carried: true };
   const input = await planInput(spec.input, {
     ...workspace,
     ...options.input,
@@ -65,40 +72,70 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
     warn: (message) => warnings.push(message),
   });
 
-  const saved = model ? { model, carried: false } : carried && { model: carried, carried: true };
-  const program = await compileSteps(spec, steps, {
+  const declared = new Map(Object.entries(spec.tables ?? {}));
+  const inputs = new Map<string, InputPlan | undefined>([['', input]]);
+  async function columnsOf(name: string, optional: boolean) {
+    const table = declared.get(name) as TableOptions;
+    const planned = await planTable(table, [...declared.keys()].indexOf(name), optional, {
+      ...workspace,
+      source: options.sources?.get(name),
+      date: options.input?.date,
+      knownColumns: saved?.model.tables?.[name],
+      work,
+      defaultPartitionSize: (bytes) => defaultPartitionSize(bytes, { steps: table.steps }, steps, workers),
+      warn: (message) => warnings.push(`In the table "${name}": ${message}`),
+    });
+    inputs.set(name, planned);
+    return planned?.columns;
+  }
+
+  const { program, tables } = await compileSteps(spec, steps, {
     columns: input.columns,
+    columnsOf,
     saved: saved && (saved.carried ? 'lasting' : 'all'),
     db: workspace.db,
     fetch: work !== null,
   });
+  const { graph, fits, types, entries } = program.shared;
   const checks = await planChecks(spec.checks, program);
   const sinks = await planSinks(spec, program);
   const profile = planProfile(sinks, program);
   const wanted = wantedFields(sinks, checks, profile);
-  const operations = prune(program.operations, wanted);
-  const used = fitsUsedBy(operations);
+  graph.final = program.stage.id;
+  prune(graph, { wanted, reports: true });
+  const used = fitsUsedBy(graph.stages.flatMap(({ operations }) => operations));
   await refuseRawModel(
     spec,
-    program.fits.filter((_, index) => used.has(index)),
+    fits.filter((_, index) => used.has(index)),
     program,
   );
 
-  const buckets = bucketCount(spec.buckets, input, workers);
-  const stages = cutStages(operations, wanted, { fits: program.fits, partitions: input.partitions.length, buckets });
-  packVectors(stages, program.fits, program.types);
+  const [main, ...others] = tables.map(({ name, source }) => {
+    const maxRejected = (declared.get(name) ?? spec.input).max_rejected;
+    return { name, source, input: inputs.get(name) as InputPlan, maxRejected };
+  });
+  const sizes = [main, ...others].map(({ input }) => sizeOf(input));
+  const buckets = bucketCount(spec.buckets, sizes, workers);
+  const facts = { fits, wanted, tables: sizes, buckets, small: isWorthOneTask(spec, sizes) };
+  applyRules(graph, facts);
+  const stages = finishStages(
+    graph,
+    facts,
+    tables.map(({ name }) => name),
+  );
+  packVectors(stages, fits, types);
   return {
+    ...main,
     name: spec.name,
-    input,
-    maxRejected: spec.input.max_rejected,
-    source: program.source,
-    types: { ...program.types, ...Object.fromEntries(LOCATION_COLUMNS.map(({ name, type }) => [name, type])) },
+    tables: others,
+    types: { ...types, ...Object.fromEntries(LOCATION_COLUMNS.map(({ name, type }) => [name, type])) },
     stages,
-    fits: program.fits,
-    savedStates: saved && savedStates(saved, program.fits, used, steps),
+    entries,
+    fits,
+    savedStates: saved && savedStates(saved, fits, used, steps),
     checks,
     sinks,
     profile,
-    warnings: [...warnings, ...program.warnings],
+    warnings: [...warnings, ...program.shared.warnings],
   };
 }

@@ -13,6 +13,8 @@ const modelSchema = z.object({
   name: z.string(),
   /** The input's columns, which give a record its types when it is served. */
   input: z.array(column),
+  /** The same for the spec's other tables. */
+  tables: z.record(z.string(), z.array(column)).optional(),
   /** The fitted steps in order. One whose result nothing read has the state null. */
   steps: z.array(
     z.object({
@@ -50,7 +52,10 @@ export function entryOf(fit: Fit, state: unknown): SavedFit {
 
 export function modelOf(plan: Plan, states: readonly unknown[]): Model {
   const steps = plan.fits.map((fit, index) => entryOf(fit, states[index] ?? null));
-  return { format_version: MODEL_VERSION, name: plan.name, input: plan.input.columns, steps };
+  const tables = plan.tables.length
+    ? Object.fromEntries(plan.tables.map(({ name, input }) => [name, input.columns]))
+    : undefined;
+  return { format_version: MODEL_VERSION, name: plan.name, input: plan.input.columns, tables, steps };
 }
 
 /** The steps of release 1 that refit, which its models do not mark. */

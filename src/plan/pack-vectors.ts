@@ -7,7 +7,9 @@ import type { Fit, Slot, Stage } from './plan';
 export function packVectors(stages: readonly Stage[], fits: readonly Fit[], types: Record<string, string>): void {
   const operations = stages.flatMap((stage) => stage.operations);
   const kernels = operations.filter((operation) => operation.kind === 'kernel');
-  const inSql = operations.filter(({ kind }) => kind !== 'kernel' && kind !== 'learn').flatMap(({ reads }) => reads);
+  const inSql = operations
+    .filter(({ kind }) => !['kernel', 'learn', 'size'].includes(kind))
+    .flatMap(({ reads, other }) => [...reads, ...(other?.reads ?? [])]);
   const seen = new Set([...inSql, ...stages[stages.length - 1].gives]);
   const made = kernels.flatMap(({ outputs }) => outputs).filter(({ id, kind }) => kind === 'vector' && !seen.has(id));
   const read: Slot[] = [...kernels, ...fits.filter((fit) => fit.kind === 'kernel')].flatMap(({ inputs }) => inputs);

@@ -31,7 +31,7 @@ export async function planChecks(checks: readonly CheckOptions[], program: Progr
     const demand = demandOf(check);
     const given = check.name ?? demand;
     const name = plans.some((plan) => plan.name === given) ? `${given} (${index + 1})` : given;
-    await program.within({ label: `the check "${name}"`, step: NO_PII, at: ['checks', index] }, async () => {
+    await program.shared.within({ label: `the check "${name}"`, step: NO_PII, at: ['checks', index] }, async () => {
       const { on_fail, max_share, min_rows } = check;
       const unique = check.unique && [...new Set(check.unique.map((column) => program.field(column).id))];
       plans.push({ name, demand, on_fail, max_share, min_rows, unique, failed: await failedRows(check, program) });

@@ -12,7 +12,7 @@ import type { Program } from './program';
 /** Refuses a field that holds the raw text of a sanitized column, unless the output allows it. */
 function refuseRaw(id: string, holder: string, options: OutputOptions, program: Program): void {
   const allowed = options.allow_raw.map(foldName);
-  const raw = program.lineage.rawIn(id).find((name) => !allowed.includes(foldName(name)));
+  const raw = program.shared.lineage.rawIn(id).find((name) => !allowed.includes(foldName(name)));
   if (raw === undefined) return;
   throw new SpecError(
     'raw_text',
@@ -23,7 +23,7 @@ function refuseRaw(id: string, holder: string, options: OutputOptions, program: 
 
 /** The fields whose values a fit's state can hold: a vocabulary's tokens, a group's keys, a mode. */
 function quotedBy(fit: Fit, program: Program): string[] {
-  return fit.inputs.map(({ id }) => id).filter((id) => holdsText(program.types[id]));
+  return fit.inputs.map(({ id }) => id).filter((id) => holdsText(program.shared.types[id]));
 }
 
 function folderField(name: string, program: Program): Field {
@@ -88,7 +88,7 @@ async function planSink(options: OutputOptions, program: Program): Promise<Sink>
 
 function eachOutput<T>(spec: Spec, program: Program, index: number, work: () => T | Promise<T>): Promise<T> {
   const label = spec.outputs ? `output ${index + 1}` : 'the output';
-  return program.within({ label, step: 'where', at: outputPlace(spec, index) }, work);
+  return program.shared.within({ label, step: 'where', at: outputPlace(spec, index) }, work);
 }
 
 /** Finds each output's columns, and adds the operations for its `where`. */

@@ -3,7 +3,9 @@ import type { SpecPath } from '../errors';
 import type { InputPlan } from '../formats/input';
 import type { OutputPlan } from '../formats/output';
 import type { CheckOptions } from '../spec/spec-schema';
+import type { Entries } from '../steps/entries';
 import type { FitCall } from '../steps/fitter';
+import type { RowChange } from '../steps/operator';
 import type { Field, Formula } from '../steps/table-step';
 import type { ValueKind } from '../text/batch/batch';
 
@@ -53,37 +55,85 @@ export interface TableFit extends FitBase, FitCall<unknown> {
 /** Something that a run learns, and `--model` supplies. */
 export type Fit = KernelFit | TableFit;
 
+/** The fields that a part of an operator reads, of its own rows and of the other table's. */
+export interface Needs {
+  reads: string[];
+  otherReads: string[];
+}
+
+/** A step's own work on all rows of a task. See `OperatorRequest`. */
+interface OperatorAction {
+  kind: 'operator';
+  part: string;
+  params: unknown;
+  keys?: string[];
+  rows: RowChange;
+  needs: Needs;
+  outputs: (Needs & { id: string; type: string; detail: unknown; entry?: string })[];
+  matches?: { table: string; listed: boolean };
+  serves?: boolean;
+}
+
 export type Action =
+  | OperatorAction
   | { kind: 'compute'; formula: Formula }
   | { kind: 'filter'; formula: Formula }
   | { kind: 'kernel'; options: unknown; inputs: Slot[]; outputs: Slot[]; fit?: number; part?: string }
-  /** `ordered` where the result, such as a sum of doubles, depends on the order of the rows. */
-  | { kind: 'aggregate'; keys: string[]; formulas: Formula[]; ordered: boolean }
+  /** It has the fields to `order` by where its result, such as a sum of doubles, depends on an order that may be lost. */
+  | { kind: 'aggregate'; keys: string[]; formulas: Formula[]; order?: string[] }
+  /** As `aggregate`, but leaves one row for each group. Other fields keep the values of its first row. */
+  | { kind: 'total'; keys: string[]; formulas: Formula[]; order?: string[] }
+  /** Adds the one row of the other side to every row. */
+  | { kind: 'attach' }
+  /** Writes how many entries a vector has. */
+  | { kind: 'size'; entries: Entries }
   | { kind: 'window'; keys: string[]; formulas: Formula[] }
   /** Learns a fit from the rows that leave this stage, for a later stage to use. */
   | { kind: 'learn'; fit: number }
   /** Applies a table fit, which is learnt from the fields `learns`. */
   | { kind: 'apply'; fit: number; learns: string[] }
   /** Learns a table fit's values for each group, and writes them. */
-  | { kind: 'statistics'; fit: number; keys: string[]; ordered: boolean }
+  | { kind: 'statistics'; fit: number; keys: string[]; order?: string[] }
   /** Writes a table fit's values for each group from a saved model. */
   | { kind: 'lookup'; fit: number };
 
+/**
+ * Rows that come from another stage. A task gets all of them if `all` is set; else its bucket, if that stage shuffles;
+ * else those of that stage's task with the same number.
+ */
+export interface Edge {
+  stage: number;
+  all?: boolean;
+}
+
+/** The rows that an operation looks into, such as a join's table. */
+export interface OtherSide extends Edge {
+  /** They match the operation's own keys, one for one. */
+  keys: string[];
+  reads: string[];
+  /** It has a few numbers for each row of its table, at most. */
+  narrow?: boolean;
+}
+
 /** The unit of a plan. It reads and writes fields, by id; a field is written once. */
-export type Operation = Origin & Action & { reads: string[]; writes: string[] };
+export type Operation = Origin & Action & { reads: string[]; writes: string[]; other?: OtherSide };
 
 export type OperationOf<Kind extends Action['kind']> = Extract<Operation, { kind: Kind }>;
 
 export interface Stage {
   label: string;
   tasks: number;
-  /** The fields that it takes from the input or the stage before. */
+  /** Where its rows come from: the partitions of a table, of which 0 is the main input, or another stage. */
+  input: { table: number } | Edge;
+  /** The fields that it takes from there. */
   takes: string[];
   operations: Operation[];
-  /** The fields that it hands to the next stage, or to the checks and outputs. */
+  /** The fields that it hands to later stages, or to the checks and outputs. */
   gives: string[];
-  /** Hands rows on in hash buckets of these keys, one for each task of the next stage. */
-  shuffle?: { keys: string[]; buckets: number };
+  /** Hands rows on in hash buckets of these keys, or with no keys deals them out: a bucket for each task that reads it. */
+  shuffle?: { keys: string[]; buckets: number /** A file for each bucket, as release 1 reads them. */; apart?: true };
+  /** Why it ends here, in words. */
+  reasons: string[];
 }
 
 export interface CheckPlan extends Pick<CheckOptions, 'on_fail' | 'max_share' | 'min_rows'> {
@@ -110,16 +160,24 @@ export interface ProfilePlan {
   split?: { index: string; names: string[] };
 }
 
-/** Everything that the tasks of a run need to know, as plain JSON. */
-export interface Plan {
-  name: string;
+export interface TablePlan {
   input: InputPlan;
   maxRejected: number;
   /** The input's columns. */
   source: Field[];
+}
+
+/** Everything that the tasks of a run need to know, as plain JSON. Its own table is the main input. */
+export interface Plan extends TablePlan {
+  name: string;
+  /** The spec's `tables` that steps use. Stages count them from 1. */
+  tables: (TablePlan & { name: string })[];
   /** The type of every field, by id. */
   types: Record<string, string>;
+  /** Each stands after all that it reads. The last one checks and writes. */
   stages: Stage[];
+  /** What the entries of each vector field stand for, where that is known. */
+  entries: Record<string, Entries>;
   fits: Fit[];
   /** By fit, the state of those that are `saved`. */
   savedStates?: unknown[];

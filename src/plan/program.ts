@@ -1,86 +1,73 @@
-import { type Column, findColumn, INTERNAL_PREFIX, requireColumn } from '../columns';
-import type { Database } from '../duckdb/database';
+import { findColumn, INTERNAL_PREFIX, requireColumn } from '../columns';
 import { literal } from '../duckdb/sql';
 import { isInteger, typeName } from '../duckdb/types';
 import { AtlasError, SchemaError } from '../errors';
 import { idsIn } from '../sql/check-expression';
-import { compileExpression, type Dialect } from '../sql/dialects';
-import type { FitCall, Fitting } from '../steps/fitter';
+import { compileExpression } from '../sql/dialects';
+import type { Entries } from '../steps/entries';
+import { idsOf } from '../steps/field';
+import type { FitCall } from '../steps/fitter';
 import { measureType } from '../steps/statistics/statistics-sql';
-import type { StepSet } from '../steps/step';
-import type { Field, FitRequest, Formula, Measure, Table } from '../steps/table-step';
+import type { Field, FitRequest, Formula, Measure, OperatorRequest, Table } from '../steps/table-step';
 import { addKernel } from './add-kernel';
-import { Lineage } from './lineage';
-import { type Action, type Fit, type Operation, type Origin, POSITION, type ProfilePlan } from './plan';
+import type { Compilation } from './compilation';
+import type { Draft } from './graph/graph';
+import { propertiesOf } from './graph/properties';
+import { type Action, type OtherSide, POSITION, type ProfilePlan } from './plan';
 import { fitterOf, kernelStepOf } from './step-of';
-
-export interface ProgramOptions {
-  columns: readonly Column[];
-  groupingColumns: readonly string[];
-  dialect: Dialect;
-  /** Which fits take their state from a model: all, or those that do not refit on each run. */
-  saved?: 'all' | 'lasting';
-  steps: StepSet;
-  db: Database;
-}
-
-const idsOf = (fields: readonly Field[]) => fields.map(({ id }) => id);
 
 function ignoresOrder({ sql, type }: Formula): boolean {
   const only = /^CAST\(\(\s*(\w+)\s*\([^()]*\)\s*\) AS /.exec(sql)?.[1].toLowerCase() ?? '';
   return ['count', 'min', 'max', 'median'].includes(only) || (only === 'sum' && isInteger(type));
 }
 
-/** The operations that a spec's steps come to, built up one step at a time. */
+/** The operations that one table's steps come to, built up one step at a time. */
 export class Program implements Table {
   readonly position = POSITION;
-  readonly source: Field[];
-  fields: Field[];
-  readonly types: Record<string, string> = { [POSITION.id]: POSITION.type };
-  readonly operations: Operation[] = [];
-  readonly fits: Fit[] = [];
-  readonly lineage = new Lineage();
-  readonly warnings: string[] = [];
+  order: Field[] = [POSITION];
   /** The last split: its column's id, and which rows later steps learn from. */
   lastSplit?: NonNullable<ProfilePlan['split']> & { column: string; selector: string };
-  origin: Origin = { label: 'the input', step: '', at: ['input'] };
-  #count = 0;
+  /** Whether rows may have left input order. */
+  #reordered = false;
 
-  constructor(private readonly options: ProgramOptions) {
-    this.source = options.columns.map(({ name, type }) => ({ ...this.newField(type), name }));
-    this.fields = [...this.source];
+  /** `stage` takes the operations that are added. */
+  constructor(
+    readonly shared: Compilation,
+    public stage: Draft,
+    public fields: Field[],
+  ) {}
+
+  get serving(): boolean {
+    return this.shared.options.serving === true;
   }
 
-  /** Runs `work` on behalf of a step or check, which its errors then name. */
-  async within<T>(origin: Origin, work: () => T | Promise<T>): Promise<T> {
-    this.origin = origin;
-    try {
-      return await work();
-    } catch (error) {
-      if (error instanceof AtlasError) {
-        error.message = `In ${origin.label}: ${error.message}${/[.?]$/.test(error.message) ? '' : '.'}`;
-        error.at = [...origin.at, ...(error.at ?? [])];
-      }
-      throw error;
-    }
+  get splitColumn(): Field | undefined {
+    const id = this.lastSplit?.column;
+    return id === undefined ? undefined : { id, name: '', type: 'VARCHAR' };
   }
 
-  newField(type: string, carries: readonly string[] = []): Field {
-    const field = { id: `${INTERNAL_PREFIX}${this.#count++}`, name: '', type };
-    this.types[field.id] = type;
-    this.lineage.derive(field, carries);
-    return field;
-  }
-
-  add(action: Action, reads: readonly (string | undefined)[], writes: readonly Field[]): void {
+  add(action: Action, reads: readonly (string | undefined)[], writes: readonly Field[], other?: OtherSide): void {
     const ids = [...new Set(reads)].filter((id) => id !== undefined);
-    this.operations.push({ ...this.origin, ...action, reads: ids, writes: writes.map((field) => field.id) });
+    const operation = { ...this.shared.origin, ...action, reads: ids, writes: idsOf(writes), other };
+    this.stage.operations.push(operation);
+    for (const { id } of writes) this.shared.makers.set(id, operation);
+    this.#reordered ||= !propertiesOf(operation).rowWise;
   }
 
-  /** What every fit of the current step has in common. */
-  fitBase({ refits }: Fitting<unknown>): Origin & Pick<Fit, 'saved' | 'selector' | 'refits'> {
-    const saved = this.options.saved === 'all' || (this.options.saved === 'lasting' && !refits);
-    return { ...this.origin, refits, ...(saved ? { saved } : { selector: this.lastSplit?.selector }) };
+  branch(): Program {
+    const next = (from: Draft) => this.shared.graph.add({ stage: from.id });
+    const branch = new Program(this.shared, next(this.stage), this.fields);
+    [branch.order, branch.lastSplit, branch.#reordered] = [this.order, this.lastSplit, this.#reordered];
+    this.stage = next(this.stage);
+    return branch;
+  }
+
+  async other(name: string): Promise<Table> {
+    return ((await this.shared.options.openTable(name, false)) as Table).branch();
+  }
+
+  async otherIfPresent(name: string): Promise<Table | undefined> {
+    return (await this.shared.options.openTable(name, true))?.branch();
   }
 
   field(name: string): Field {
@@ -88,15 +75,22 @@ export class Program implements Table {
   }
 
   keys(by: readonly string[]): Field[] {
-    const shared = this.options.groupingColumns.map((name) => requireColumn(this.fields, name, 'grouping_columns'));
+    const { options, graph } = this.shared;
+    // Another table need not have the columns that the main input is grouped by.
+    const names = options.groupingColumns.filter(
+      (name) => graph.tableOf(this.stage) === 0 || findColumn(this.fields, name),
+    );
+    const shared = names.map((name) => requireColumn(this.fields, name, 'grouping_columns'));
     return [...new Set([...shared, ...by.map((name) => this.field(name))])];
   }
 
   async expression(text: string, over?: Parameters<Table['expression']>[1]): Promise<Formula> {
-    return compileExpression(this.options.dialect, text, over, this.fields, this.options.db).catch((error) => {
-      if (error instanceof AtlasError) error.message = `\`${text.trim().slice(0, 200)}\`: ${error.message}`;
-      throw error;
-    });
+    return compileExpression(this.shared.options.dialect, text, over, this.fields, this.shared.options.db).catch(
+      (error) => {
+        if (error instanceof AtlasError) error.message = `\`${text.trim().slice(0, 200)}\`: ${error.message}`;
+        throw error;
+      },
+    );
   }
 
   formula(sql: string, type: string, carries: readonly Field[] = []): Formula {
@@ -104,18 +98,72 @@ export class Program implements Table {
   }
 
   compute(formula: Formula): Field {
-    const field = this.newField(formula.type, formula.carries);
+    const field = this.shared.newField(formula.type, formula.carries);
     this.add({ kind: 'compute', formula }, formula.reads, [field]);
     return field;
   }
 
   aggregate(by: readonly Field[], formulas: Formula[]): Field[] {
-    const [keys, ordered] = [by.map((key) => key.id), this.#reordered && !formulas.every(ignoresOrder)];
-    return this.#keyed(
-      { kind: 'aggregate', keys, formulas, ordered },
-      formulas,
-      ordered ? [...keys, POSITION.id] : keys,
+    const [keys, order] = [idsOf(by), this.#orderIf(!formulas.every(ignoresOrder))];
+    return this.#keyed({ kind: 'aggregate', keys, formulas, order }, formulas, [...keys, ...(order ?? [])]);
+  }
+
+  total(by: readonly Field[], formulas: Formula[]): Field[] {
+    const [keys, order] = [idsOf(by), this.#orderIf(!formulas.every(ignoresOrder))];
+    // A group whose rows lie in several splits belongs to none.
+    if (!keys.includes(this.lastSplit?.column ?? '')) this.lastSplit = undefined;
+    return this.#keyed({ kind: 'total', keys, formulas, order }, formulas, [...keys, ...idsOf(this.order)]);
+  }
+
+  operate({ operator, keys, reads, outputs, other, ...rest }: OperatorRequest): Field[] {
+    const fields = outputs.map(({ type, carries }) => this.shared.newField(type, carries));
+    const otherReads = idsOf([...(other?.keys ?? []), ...(other?.reads ?? [])]);
+    const needs = { reads: idsOf([...(keys ?? []), ...reads]), otherReads };
+    const parts = outputs.map(({ type, detail, entry, reads = [], otherReads = [] }, index) => {
+      return { id: fields[index].id, type, detail, entry, reads: [...reads], otherReads: [...otherReads] };
+    });
+    const side = other && {
+      stage: (other.table as Program).stage.id,
+      all: other.keys.length === 0 || other.broadcast,
+      keys: idsOf(other.keys),
+      reads: [...new Set([needs, ...parts].flatMap((each) => each.otherReads))],
+      narrow: other.narrow,
+    };
+    const action = {
+      kind: 'operator' as const,
+      ...rest,
+      part: operator,
+      keys: keys && idsOf(keys),
+      needs,
+      outputs: parts,
+    };
+    this.add(
+      action,
+      [needs, ...parts].flatMap((each) => each.reads),
+      fields,
+      side,
     );
+    return fields;
+  }
+
+  sizeOf(field: Field): Field | undefined {
+    const entries = this.entriesOf(field);
+    if (!entries) return undefined;
+    const size = this.shared.newField('INTEGER');
+    this.add({ kind: 'size', entries }, [field.id], [size]);
+    return size;
+  }
+
+  entriesOf({ id }: Field): Entries | undefined {
+    return this.shared.entries[id];
+  }
+
+  describe({ id }: Field, entries: Entries | undefined): void {
+    if (entries) this.shared.entries[id] = entries;
+  }
+
+  breakTies(field: Field): void {
+    this.order = [...this.order, field];
   }
 
   window(by: readonly Field[], formulas: Formula[]): Field[] {
@@ -124,14 +172,23 @@ export class Program implements Table {
   }
 
   run(part: string, options: unknown, inputs: readonly Field[]): Field[] {
-    return addKernel(kernelStepOf({ ...this.origin, part }, this.options.steps), options, inputs, this, part);
+    return addKernel(
+      kernelStepOf({ ...this.shared.origin, part }, this.shared.options.steps),
+      options,
+      inputs,
+      this,
+      part,
+    );
   }
 
   fit({ params, inputs, reads = inputs, writes }: FitRequest): Field[] {
     const fit = this.#newFit({ params, inputs });
-    const fields = writes.map(({ type, carries = [] }) => this.newField(type, idsOf(carries)));
-    const { selector } = this.fits[fit];
+    const fields = writes.map(({ type, carries = [] }) => this.shared.newField(type, idsOf(carries)));
+    const { selector } = this.shared.fits[fit];
     this.add({ kind: 'apply', fit, learns: this.#learnt(fit, inputs) }, [...idsOf(reads), selector], fields);
+    if (fitterOf(this.shared.origin, this.shared.options.steps).entries) {
+      for (const [output, field] of fields.entries()) this.describe(field, { kind: 'fitted', fit, output });
+    }
     return fields;
   }
 
@@ -141,17 +198,17 @@ export class Program implements Table {
     const fit = this.#newFit({ params: { keys: by, measures }, inputs: [...by, ...measured] });
     const learns = this.#learnt(fit, measured);
     const write = (action: Action, reads: (string | undefined)[]) => {
-      const fields = measures.map((measure) => this.newField(measureType(measure)));
+      const fields = measures.map((measure) => this.shared.newField(measureType(measure)));
       this.add(action, reads, fields);
       return fields;
     };
 
     const overall = fallback || keys.length === 0 ? write({ kind: 'apply', fit, learns }, []) : [];
     if (keys.length === 0) return overall;
-    const ordered = this.#reordered && measures.some(({ statistic }) => statistic === 'mean');
-    const groups = this.fits[fit].saved
+    const order = this.#orderIf(measures.some(({ statistic }) => statistic === 'mean'));
+    const groups = this.shared.fits[fit].saved
       ? write({ kind: 'lookup', fit }, keys)
-      : write({ kind: 'statistics', fit, keys, ordered }, [...keys, ...learns, ordered ? POSITION.id : undefined]);
+      : write({ kind: 'statistics', fit, keys, order }, [...keys, ...learns, ...(order ?? [])]);
     if (!fallback) return groups;
     return groups.map(({ id, type }, index) =>
       this.compute(this.formula(`coalesce(${id}, ${overall[index].id})`, type)),
@@ -190,27 +247,33 @@ export class Program implements Table {
   }
 
   warn(message: string): void {
-    this.warnings.push(`In ${this.origin.label}: ${message}`);
+    this.shared.warn(message);
   }
 
   #newFit(call: FitCall<unknown>): number {
-    const fitter = fitterOf(this.origin, this.options.steps);
-    return this.fits.push({ ...this.fitBase(fitter), kind: 'table', ...call, adopts: fitter.adopt && true }) - 1;
+    const fitter = fitterOf(this.shared.origin, this.shared.options.steps);
+    return (
+      this.shared.fits.push({
+        ...this.shared.fitBase(fitter, this.lastSplit?.selector),
+        kind: 'table',
+        ...call,
+        adopts: fitter.adopt && true,
+      }) - 1
+    );
   }
 
   /** The fields that learning a fit takes. */
   #learnt(fit: number, inputs: readonly Field[]): string[] {
-    const { saved, selector } = this.fits[fit];
+    const { saved, selector } = this.shared.fits[fit];
     return saved ? [] : [...new Set([...idsOf(inputs), ...(selector ? [selector] : [])])];
   }
 
-  /** Whether rows may have left input order. */
-  get #reordered(): boolean {
-    return this.operations.some((operation) => 'keys' in operation);
+  #orderIf(matters: boolean): string[] | undefined {
+    return matters && this.#reordered ? idsOf(this.order) : undefined;
   }
 
   #keyed(action: Action, formulas: readonly Formula[], reads: readonly string[]): Field[] {
-    const fields = formulas.map((formula) => this.newField(formula.type, formula.carries));
+    const fields = formulas.map((formula) => this.shared.newField(formula.type, formula.carries));
     this.add(action, [...reads, ...formulas.flatMap((formula) => formula.reads)], fields);
     return fields;
   }

@@ -1,8 +1,8 @@
 import { SpecError } from '../errors';
-import { outputsOf, type Spec } from './spec-schema';
+import { mapPath, mapTables, outputsOf, type Spec } from './spec-schema';
 
 /**
- * The spec with `{date}` filled in, in the paths of its input and outputs. With `everyDay` it stays in the input, unless each
+ * The spec with `{date}` filled in, in the paths of its input, tables and outputs. With `everyDay` it stays in the input, unless each
  * day has an output of its own.
  */
 export function withDate(spec: Spec, date: string | undefined, everyDay = false): Spec {
@@ -17,7 +17,8 @@ export function withDate(spec: Spec, date: string | undefined, everyDay = false)
   const isKept = everyDay && !outputsOf(spec).some((output) => output.path?.includes('{date}'));
   return {
     ...spec,
-    input: isKept ? spec.input : { ...spec.input, path: Array.isArray(path) ? path.map(fill) : path && fill(path) },
+    input: isKept ? spec.input : { ...spec.input, path: mapPath(path, fill) },
+    ...mapTables(spec, (table) => ({ ...table, path: mapPath(table.path, fill) })),
     ...(spec.outputs ? { outputs } : { output: outputs[0] }),
   };
 }

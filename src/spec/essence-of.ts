@@ -3,7 +3,7 @@ import { type ZodType, z } from 'zod';
 import { inputOptions } from '../formats/input-options';
 import { outputOptions } from '../formats/output-options';
 import type { StepSet } from '../steps/step';
-import { checkOptions, outputsOf, type Spec } from './spec-schema';
+import { checkOptions, mapTables, outputsOf, type Spec } from './spec-schema';
 
 function lessDefaults(schema: ZodType | undefined, options: unknown): unknown {
   if (!(schema instanceof z.ZodObject)) return options;
@@ -18,14 +18,17 @@ function lessDefaults(schema: ZodType | undefined, options: unknown): unknown {
  * later release does not make every job look new, and append its rows a second time.
  */
 export function essenceOf(spec: Spec, steps: StepSet): unknown {
+  const reading = (options: Spec['input']) =>
+    lessDefaults(inputOptions, { ...options, steps: undefined, partition_size: undefined, wait_for: undefined });
+  const doing = (entries: Spec['steps']) =>
+    entries.flatMap(Object.entries).map(([name, options]) => [name, lessDefaults(steps.get(name)?.options, options)]);
   return [
-    lessDefaults(inputOptions, { ...spec.input, partition_size: undefined, wait_for: undefined }),
+    reading(spec.input),
     spec.grouping_columns,
-    spec.steps
-      .flatMap(Object.entries)
-      .map(([name, options]) => [name, lessDefaults(steps.get(name)?.options, options)]),
+    doing(spec.steps),
     spec.checks.map((check) => lessDefaults(checkOptions, check)),
     outputsOf(spec).map((output) => lessDefaults(outputOptions, output)),
     ...(spec.sql === 'spark' ? [{ sql: spec.sql }] : []),
+    ...(spec.tables ? [mapTables(spec, (table) => [reading(table), doing(table.steps)])] : []),
   ];
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { builtInSteps } from '../steps/built-in-steps';
-import { specSchema } from './spec-schema';
+import { specSchema, tableOptions } from './spec-schema';
 
 /** The spec as JSON Schema, for editors. A step that it does not know may be a plugin's, and passes. */
 export function specJsonSchema(): object {
@@ -13,6 +13,10 @@ export function specJsonSchema(): object {
     .array(z.union([step, z.string()]))
     .optional()
     .describe(specSchema.shape.steps.description ?? '');
-  const schema = z.strictObject({ ...specSchema.shape, steps }).meta({ title: 'Atlas spec' });
+  const tables = z
+    .record(z.string(), z.strictObject({ ...tableOptions.shape, steps }))
+    .optional()
+    .describe(specSchema.shape.tables.description ?? '');
+  const schema = z.strictObject({ ...specSchema.shape, tables, steps }).meta({ title: 'Atlas spec' });
   return z.toJSONSchema(schema, { io: 'input', target: 'draft-7', unrepresentable: 'any' });
 }

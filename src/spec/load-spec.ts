@@ -5,7 +5,7 @@ import { absolutePath } from '../storage/paths';
 import { applySettings, type SpecOverrides, settingsFor, withTextColumn } from './overrides';
 import { parseSpec } from './parse-spec';
 import { MAX_SPEC_BYTES, readSpecFile, type SpecFile } from './spec-file';
-import { outputPlace, outputsOf, type Spec } from './spec-schema';
+import { mapPath, mapTables, outputPlace, outputsOf, type Spec, type StepEntry } from './spec-schema';
 
 export interface LoadedSpec {
   /** Valid, with defaults filled in and paths absolute. `{date}` is left as it is. */
@@ -17,20 +17,28 @@ export interface LoadedSpec {
 
 function withAbsolutePaths(spec: Spec, steps: StepSet, baseOf: (at: SpecPath) => string): Spec {
   const absolute = (path: string, at: SpecPath) => absolutePath(path, baseOf(at));
-  const inputPath = (path: string) => absolute(path, ['input', 'path']);
-  const { path } = spec.input;
+  const reading = <Options extends Spec['input']>(options: Options, at: SpecPath) => ({
+    ...options,
+    path: mapPath(options.path, (path) => absolute(path, [...at, 'path'])),
+  });
+  const located = (entries: StepEntry[], at: SpecPath) =>
+    entries.map((entry, index) => {
+      const [[name, options]] = Object.entries(entry);
+      const place = [...at, 'steps', index, name, 'file'];
+      return { [name]: steps.get(name)?.locate?.(options, (file) => absolute(file, place)) ?? options };
+    });
   const outputs = outputsOf(spec).map((output, index) => ({
     ...output,
     path: output.path && absolute(output.path, [...outputPlace(spec, index), 'path']),
   }));
   return {
     ...spec,
-    input: { ...spec.input, path: Array.isArray(path) ? path.map(inputPath) : path && inputPath(path) },
-    steps: spec.steps.map((entry, index) => {
-      const [[name, options]] = Object.entries(entry);
-      const located = steps.get(name)?.locate?.(options, (file) => absolute(file, ['steps', index, name, 'file']));
-      return { [name]: located ?? options };
-    }),
+    input: reading(spec.input, ['input']),
+    ...mapTables(spec, (table, name) => ({
+      ...reading(table, ['tables', name]),
+      steps: located(table.steps, ['tables', name]),
+    })),
+    steps: located(spec.steps, []),
     ...(spec.outputs ? { outputs } : { output: outputs[0] }),
     work_dir: spec.work_dir && absolute(spec.work_dir, ['work_dir']),
   };

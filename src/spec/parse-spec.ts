@@ -2,7 +2,7 @@ import type { core, ZodType } from 'zod';
 import { SpecError, type SpecPath } from '../errors';
 import type { StepSet } from '../steps/step';
 import { suggestion } from '../suggest';
-import { type Spec, type StepEntry, specSchema } from './spec-schema';
+import { mapTables, type Spec, type StepEntry, specSchema } from './spec-schema';
 
 const NOUNS: Record<string, string> = {
   string: 'text',
@@ -62,25 +62,31 @@ function validate<T>(schema: ZodType<T>, value: unknown, at: SpecPath): T {
   throw new SpecError('invalid_spec', sentence, { at: key === undefined ? place : [...place, key] });
 }
 
-function parseStep(entry: unknown, index: number, steps: StepSet): StepEntry {
+function parseStep(entry: unknown, place: SpecPath, steps: StepSet): StepEntry {
   const named = typeof entry === 'string' ? [[entry, {}] as const] : Object.entries(Object(entry));
   if (named.length !== 1 || Array.isArray(entry)) {
-    const message = `steps[${index}]: a step is one name with its options indented below it, as in "- tokenize: {}".`;
-    throw new SpecError('invalid_spec', message, { at: ['steps', index] });
+    const message = `${placeName(place)}: a step is one name with its options indented below it, as in "- tokenize: {}".`;
+    throw new SpecError('invalid_spec', message, { at: place });
   }
   const [name, options] = named[0];
-  const at = ['steps', index, name];
+  const at = [...place, name];
   const step = steps.get(name);
   if (!step) {
     const names = [...steps.keys()];
     const hint = suggestion(name, names) || ` The steps are: ${names.join(', ')}. Load your own with --plugin.`;
-    throw new SpecError('unknown_step', `steps[${index}]: there is no step "${name}".${hint}`, { at });
+    throw new SpecError('unknown_step', `${placeName(place)}: there is no step "${name}".${hint}`, { at });
   }
   return { [name]: validate(step.options, options ?? {}, at) };
 }
 
 /** Validates a spec and fills in its defaults. */
 export function parseSpec(document: unknown, steps: StepSet): Spec {
-  const spec = validate(specSchema, document, []);
-  return { ...spec, steps: spec.steps.map((entry, index) => parseStep(entry, index, steps)) };
+  const { tables, ...spec } = validate(specSchema, document, []);
+  const parsed = (entries: unknown[], at: SpecPath) =>
+    entries.map((entry, index) => parseStep(entry, [...at, 'steps', index], steps));
+  return {
+    ...spec,
+    ...mapTables({ tables }, (table, name) => ({ ...table, steps: parsed(table.steps, ['tables', name]) })),
+    steps: parsed(spec.steps, []),
+  };
 }

@@ -46,6 +46,12 @@ const checkedOutput = outputOptions.superRefine(({ mode, format, key, sequence_b
   if (add_columns && format !== 'delta') refuse('add_columns', 'add_columns needs format: delta');
 });
 
+const stepList = z.array(z.unknown()).default([]).describe('What to do to the rows, in order');
+
+export const tableOptions = inputOptions
+  .extend({ steps: stepList })
+  .refine((table) => table.path !== undefined, { error: 'this is required', path: ['path'] });
+
 /** All of a spec but the options of its steps, which depend on the plugins. */
 export const specSchema = z
   .strictObject({
@@ -54,8 +60,14 @@ export const specSchema = z
     name: z.string().min(1).max(200).default('job').describe('Names the workflow, the log file and the report'),
     sql: z.enum(['duckdb', 'spark']).optional().describe('The dialect of every expression; default duckdb'),
     input: inputOptions.prefault({}).describe('What to read'),
-    grouping_columns: columnList.default([]).describe('Put before `by` in every group, window, impute and outliers'),
-    steps: z.array(z.unknown()).default([]).describe('What to do to the rows, in order'),
+    tables: z
+      .record(z.string().min(1), tableOptions)
+      .optional()
+      .describe('Other tables, for join, lookback and dedupe'),
+    grouping_columns: columnList
+      .default([])
+      .describe('Put before `by` in every group, window, aggregate, impute and outliers'),
+    steps: stepList,
     checks: z.array(checkOptions).default([]).describe('What must hold after the last step'),
     output: checkedOutput.optional().describe('What to write'),
     outputs: z.array(checkedOutput).min(1).optional().describe('Several outputs from one computation'),
@@ -88,10 +100,27 @@ export const specSchema = z
 /** One step: its name, and under it its options. */
 export type StepEntry = Record<string, unknown>;
 
-export type Spec = Omit<z.output<typeof specSchema>, 'steps'> & { steps: StepEntry[] };
+export type TableOptions = Omit<z.output<typeof tableOptions>, 'steps'> & { steps: StepEntry[] };
+export type Spec = Omit<z.output<typeof specSchema>, 'steps' | 'tables'> & {
+  steps: StepEntry[];
+  tables?: Record<string, TableOptions>;
+};
 export type CheckOptions = z.output<typeof checkOptions>;
 
 export const outputsOf = (spec: Spec) => spec.outputs ?? [spec.output ?? outputOptions.parse({})];
 
 /** Where output `index` stands in the spec. */
 export const outputPlace = (spec: Spec, index: number) => (spec.outputs ? ['outputs', index] : ['output']);
+
+/** The `tables` key of a spec with each table changed; no key if it has none. */
+export function mapTables<From, To>(
+  { tables }: { tables?: Record<string, From> },
+  change: (table: From, name: string) => To,
+): { tables?: Record<string, To> } {
+  return tables
+    ? { tables: Object.fromEntries(Object.entries(tables).map(([name, table]) => [name, change(table, name)])) }
+    : {};
+}
+
+export const mapPath = (path: Spec['input']['path'], change: (path: string) => string) =>
+  Array.isArray(path) ? path.map(change) : path && change(path);

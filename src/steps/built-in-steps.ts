@@ -1,3 +1,6 @@
+import { join } from './joins/join';
+import { lookback } from './joins/lookback/lookback';
+import { aggregate } from './table/aggregate';
 import { categorize } from './table/categorize';
 import { derive } from './table/derive';
 import { drop } from './table/drop';
@@ -5,6 +8,7 @@ import { filter } from './table/filter';
 import { group } from './table/group';
 import { impute } from './table/impute';
 import { outliers } from './table/outliers';
+import { rename } from './table/rename';
 import { select } from './table/select';
 import { window } from './table/window';
 import { textSteps } from './text/text-steps';
@@ -19,8 +23,12 @@ export const builtInSteps = {
   categorize,
   group,
   window,
+  aggregate,
+  join,
+  lookback,
   impute,
   outliers,
   select,
   drop,
+  rename,
 };

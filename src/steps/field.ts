@@ -5,3 +5,5 @@ export interface Field extends Column {
   /** Its name in SQL: unique in the plan, and safe without quotes. */
   id: string;
 }
+
+export const idsOf = (fields: readonly Field[]): string[] => fields.map(({ id }) => id);

@@ -29,6 +29,10 @@ export interface Fitting<State> {
   state: ZodType<State>;
   /** Learns from each run's own rows, where other fits keep the state of the output that the run adds to. */
   refits?: true;
+  /** Its state would mean nothing without training rows, so a run that has rows but none of those fails. */
+  needsRows?: true;
+  /** For a fit that writes vectors: the name of each entry of its `output`, when that column is called `column`. */
+  entries?(state: State, column: string, output: number): string[];
 }
 
 /** A fit that DuckDB learns: an aggregate over each task's training rows, a merge, and the SQL that applies the state. */
@@ -49,6 +53,8 @@ export interface Fitter<Params = unknown, State = unknown> extends Fitting<State
   adopt?(fit: FitCall<Params>, saved: State, misfit: (problem: string) => Error): State;
   /** SQL for each field that the fit writes. */
   apply(fit: FitCall<Params>, state: State, context: ApplyContext): string[] | Promise<string[]>;
+  /** What `model.json` keeps of the state; default all. */
+  keep?(state: State): State;
 }
 
 export const fitter = <Params, State>(definition: Fitter<Params, State>): Fitter<Params, State> => definition;

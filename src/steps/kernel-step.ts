@@ -46,6 +46,8 @@ interface KernelStepBase<Options, Input> extends StepBase<Options, Input> {
   cost?: number;
   /** Whether the step's text or tokens can hold its input's words. Default `keeps`; a language code `drops` them. */
   content?: 'keeps' | 'drops' | 'sanitizes';
+  /** For a step that writes a vector or an embedding: its size, or `same` if it has the entries of the one it reads. */
+  size?(options: Options): number | 'same' | undefined;
 }
 
 /** A step that maps each row by itself, in TypeScript. */

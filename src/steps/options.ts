@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Field, Formula, Table } from './table-step';
 
 export const columnName = z.string().min(1);
 
@@ -25,6 +26,21 @@ export const expression = z.union([z.string().min(1), z.union([z.number(), z.boo
 export const features = z
   .record(columnName, expression)
   .refine((named) => Object.keys(named).length > 0, 'expected at least one NAME: expression');
+
+/** Each of a step's named expressions as a formula. */
+export async function formulasOf(
+  named: Record<string, string>,
+  table: Table,
+  over?: Parameters<Table['expression']>[1],
+): Promise<Formula[]> {
+  const formulas: Formula[] = [];
+  for (const [entry, text] of Object.entries(named)) formulas.push({ ...(await table.expression(text, over)), entry });
+  return formulas;
+}
+
+export function nameAll(names: readonly string[], fields: readonly Field[], table: Table): void {
+  for (const [index, name] of names.entries()) table.name(fields[index], name);
+}
 
 export const groupKeys = columnList
   .default([])

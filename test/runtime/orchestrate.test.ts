@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { AtlasError, DataError, SchemaError } from '../../src/errors';
 import { emptyManifest } from '../../src/manifest';
-import { cancellation, orchestrate } from '../../workflows/orchestrate';
+import { orchestrate } from '../../workflows/orchestrate';
+import { cancellation } from '../../workflows/stage-runner';
 
 const identity = { engine: 'inline', workflow_id: null, run_id: 'first', started_at: '2026-03-01T00:00:00.000Z' };
 const request = { spec: 'job' };

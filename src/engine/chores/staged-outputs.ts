@@ -1,5 +1,5 @@
+import { isByPartition } from '../../plan/graph/lines';
 import type { Plan } from '../../plan/plan';
-import { keepsPartitions } from '../../plan/plan-facts';
 import { joinPath } from '../../storage/paths';
 import type { OutputCommit } from '../commit/commit-request';
 import type { Intake } from '../work/intake';
@@ -9,7 +9,7 @@ import { TASK_FILES } from '../work/task-result';
 /** Each output with the parts that the last stage's tasks wrote. */
 export function stagedOutputs(plan: Plan, intake: Intake | undefined, tasks: readonly FinishedTask[]): OutputCommit[] {
   const days = new Set(intake?.batches.map(({ day }) => day));
-  const isApart = keepsPartitions(plan);
+  const isApart = isByPartition(plan, plan.stages.length - 1);
   const dayOf = (task: number) =>
     days.size === 1 ? [...days][0] : isApart ? plan.input.partitions[task].date : undefined;
   return plan.sinks.map(({ output }, sink) => ({

@@ -1,11 +1,11 @@
 import { addsToOutput, keepsRows } from '../../formats/output';
 import { knownTargets } from '../../formats/output-targets';
-import type { InputFile, Partition } from '../../formats/scan/reader';
+import type { InputFile, Partition, Source } from '../../formats/scan/reader';
 import { sum } from '../../formats/scan/sequences';
 import type { Manifest } from '../../manifest';
+import { keyedSteps } from '../../plan/graph/lines';
 import type { Model } from '../../plan/model';
 import type { Plan } from '../../plan/plan';
-import { keyedSteps } from '../../plan/plan-facts';
 import { isS3 } from '../../storage/paths';
 import type { Intake } from '../work/intake';
 import { type Meaning, stateHash } from './carried-meaning';
@@ -23,6 +23,8 @@ export interface Pass {
   outputs: (OutputState & { selection: Selection })[];
   read: InputFile[];
   listing: Listing;
+  /** The files of the spec's other tables, which are read whole. */
+  tables: Map<string, Source | undefined>;
   follows: boolean;
   meaning?: Meaning;
   /** From --model. */

@@ -1,7 +1,9 @@
 import type { Workspace } from '../../duckdb/workspace';
 import { keepsRows } from '../../formats/output';
 import { inputVersion } from '../../formats/read/plan-input';
+import type { Source } from '../../formats/scan/reader';
 import type { Model } from '../../plan/model';
+import { tableSource } from '../../plan/plan-table';
 import { essenceOf } from '../../spec/essence-of';
 import { inParallel } from '../../storage/in-parallel';
 import { digest } from '../work/digest';
@@ -46,7 +48,10 @@ export async function findPasses(job: Job, { given, work, finished }: Asked, wor
   const listing = await listInput(job, isFollowed ? outputs : [], context);
   if (!listing) return { passes: [], listed: 0, fingerprint: digest(essenceOf(spec, steps)), unreported, warnings };
 
-  const fingerprint = digest(essenceOf(spec, steps), inputVersion(listing.source), given?.steps);
+  const tables = new Map<string, Source | undefined>();
+  for (const [name, table] of Object.entries(spec.tables ?? {})) tables.set(name, await tableSource(table, context));
+  const versions = [...tables.values()].map((source) => source && inputVersion(source));
+  const fingerprint = digest(essenceOf(spec, steps), inputVersion(listing.source), given?.steps, ...versions);
   const choosing = { follows, fingerprint, dry: work === null };
   const selections = await inParallel(outputs, (output) => chooseFiles(job, output, listing, choosing), 1);
   const meaning = request.full_refresh ? undefined : carriedMeaning(all);
@@ -67,7 +72,7 @@ export async function findPasses(job: Job, { given, work, finished }: Asked, wor
       continue;
     }
     const key = outputs.length > 1 ? digest(read.map(({ path }) => path)) : '';
-    if (!passes.has(key)) passes.set(key, { outputs: [], read, listing, follows, meaning, given });
+    if (!passes.has(key)) passes.set(key, { outputs: [], read, listing, tables, follows, meaning, given });
     passes.get(key)?.outputs.push({ ...output, selection });
   }
   return { passes: [...passes.values()], listed: listing.source.files.length, fingerprint, unreported, warnings };

@@ -4,68 +4,106 @@ import { QueryError } from '../../duckdb/database';
 import { literal, STAGED_FORMAT } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
-import type { Plan } from '../../plan/plan';
+import { placeText } from '../../formats/input';
+import { isByPartition, tableBehind, tableReadBy } from '../../plan/graph/lines';
+import { type Edge, type Operation, type Plan, POSITION } from '../../plan/plan';
+import type { StagedRows } from '../work/staged-rows';
 import { TASK_FILES, type TaskResult } from '../work/task-result';
 import { blameFailure } from './blame-failure';
 import { openStage, type StageResources } from './open-stage';
+import type { OtherRows } from './query-context';
 import { StageQuery } from './stage-query';
-import { readInput, readStaged } from './task-input';
+import { locateRow, readInput, readStaged, stagedQuery } from './task-input';
 import { type FinalRows, writeFinal } from './write-final';
 import { writeStaged } from './write-staged';
 
-export interface Task extends Omit<StageResources, 'fits'> {
+export interface Task extends Omit<StageResources, 'fits' | 'otherOf'> {
   plan: Plan;
   stage: number;
   task: number;
-  /** After the first stage, the files to read. */
-  files: string[];
+  /** What it reads from other stages. */
+  staged: ReadonlyMap<Edge, StagedRows>;
   /** An empty local folder to write into. */
   folder: string;
 }
 
 /** A task as people know it: by its input's name until a shuffle has mixed the rows. */
 export function taskLabel(plan: Plan, stage: number, task: number): string {
-  const shuffled = plan.stages.slice(0, stage).some(({ shuffle }) => shuffle);
-  return shuffled ? `bucket ${task}` : plan.input.partitions[task].label;
+  return isByPartition(plan, stage) ? tableBehind(plan, stage).input.partitions[task].label : `bucket ${task}`;
+}
+
+/** Names the row of a stage that has a position. */
+const placeIn = (plan: Plan, stage: number, workspace: Workspace) => async (position: number) => {
+  const place = await locateRow(tableBehind(plan, stage), position, workspace);
+  return place ? placeText(place) : 'a row that is no longer in the input';
+};
+
+/** A task's own rows, and those that its operations look into. */
+async function openInputs({ plan, stage, task, staged }: Task, workspace: Workspace) {
+  const { input, takes, operations } = plan.stages[stage];
+  const fetch = async (edge: Edge) => (await staged.get(edge)?.fetch(workspace.scratch)) ?? [];
+  const others = new Map<number, OtherRows>();
+  for (const [index, { other }] of operations.entries()) {
+    if (!other) continue;
+    others.set(index, {
+      query: stagedQuery(await fetch(other), other.reads, plan),
+      placeOf: placeIn(plan, other.stage, workspace),
+    });
+  }
+  return {
+    input:
+      'stage' in input
+        ? await readStaged(plan, input, takes, await fetch(input), workspace)
+        : await readInput(tableBehind(plan, stage), takes, task, workspace),
+    otherOf: ({ other }: Operation) => others.get(operations.findIndex((each) => each.other === other)) as OtherRows,
+  };
 }
 
 /** Takes one partition through one stage. */
 export async function computeTask(
-  { plan, stage: index, task, files, folder, ...resources }: Task,
+  work: Task,
   workspace: Workspace,
 ): Promise<Omit<TaskResult, 'origin' | 'started' | 'ended' | 'files'>> {
-  const stage = plan.stages[index];
-  const place = taskLabel(plan, index, task);
-  const input = await (index === 0 ? readInput(plan, task, workspace) : readStaged(plan, index, files, workspace));
-  const open = await openStage(stage.operations, { ...resources, fits: plan.fits }, workspace);
+  const { plan, stage: index, task, folder, steps, states, threads } = work;
+  const [stage, label] = [plan.stages[index], taskLabel(plan, index, task)];
+  const { operations } = stage;
+  const { input, otherOf } = await openInputs(work, workspace);
+  const open = await openStage(operations, { steps, states, threads, otherOf, fits: plan.fits }, workspace);
   open.learnt = async (fit, table) => {
     const file = literal(join(folder, TASK_FILES.groups(fit)));
     const cells = `SELECT list_value(UNPACK(COLUMNS(*)::VARCHAR)) AS cells FROM ${table}`;
     await open.db.run(`COPY (${cells}) TO ${file} (${STAGED_FORMAT})`);
   };
 
+  const builder = new StageQuery(input, open);
   let written: Partial<FinalRows> & Pick<FinalRows, 'kept'>;
   try {
-    const query = await new StageQuery(input, open).build(stage.operations, stage.gives);
+    const query = await builder.build(operations, stage.gives, true);
     written =
       index === plan.stages.length - 1
         ? await writeFinal(query, plan, open.functions, folder, workspace)
-        : { kept: await writeStaged(query, stage, open, folder) };
+        : { kept: await writeStaged(query, stage, open, folder, workspace.scratch) };
   } catch (error) {
-    if (error instanceof QueryError && !open.functions.error) await input.diagnose();
-    throw await blameFailure(error, place, input, stage.operations, open);
+    if (open.functions.error || !(error instanceof QueryError)) throw open.functions.error ?? error;
+    await input.diagnose();
+    if (error.retryable) throw error;
+    const table = tableReadBy(plan, index);
+    const source = table ? await readInput(table, [...stage.takes, POSITION.id], task, workspace) : input;
+    const [placeOf, isMixed] = [placeIn(plan, index, workspace), !isByPartition(plan, index)];
+    throw await blameFailure(error, { label, operations, source, placeOf, isMixed }, open);
   }
+  await builder.finish();
 
   const { kept, refused = [], ...final } = written;
-  const filters = stage.operations.some(({ kind }) => kind === 'filter');
-  if (filters ? kept > input.rows : kept !== input.rows) {
+  const { left = input.rows, tallies } = builder.ledger.close(operations, input.rows) ?? {};
+  if (kept !== left || !tallies) {
     throw new DataError(
       'rows_lost',
-      `${place} should hold ${input.rows} rows but gave ${kept}. Did it change while it was read?`,
+      `${label} should hold ${left} rows but gave ${kept}. Did it change while it was read?`,
     );
   }
   const rejected = [...input.rejected, ...refused].map((rejection) => `${JSON.stringify(rejection)}\n`);
   if (rejected.length > 0) await writeFile(join(folder, TASK_FILES.rejected), rejected.join(''));
   const rows = { unreadable: input.rejected.length, taken: input.rows, kept, refused: refused.length };
-  return { rows, findings: open.findings, ...final };
+  return { rows, tallies, findings: open.findings, ...final };
 }

@@ -1,8 +1,9 @@
 import { AtlasError, fromFailure, toFailure } from '../../errors';
 import type { Origin, Slot } from '../../plan/plan';
 import type { Kernel } from '../../steps/kernel-step';
-import type { QueryTools } from '../../steps/query-tools';
-import type { Texts, Values, Vectors } from '../../text/batch/batch';
+import type { OperatorTools } from '../../steps/operator';
+import type { Argument, QueryTools } from '../../steps/query-tools';
+import type { Texts, ValueKind, Values, Vectors } from '../../text/batch/batch';
 import { StringReader } from '../../text/vectors/string-reader';
 import { packVectors, vectorUnpacker } from '../bridge/packed-vectors';
 import { readValues } from '../bridge/read-values';
@@ -125,18 +126,42 @@ export function fuseKernels(
   return `SELECT * EXCLUDE (result)${columns.join('')} FROM (${called})`;
 }
 
+/** SQL that calls `run` on some arguments. Its result is a struct, as `ScalarFunctions.define` says. */
+function callOf(
+  origin: Origin,
+  functions: ScalarFunctions,
+  args: readonly Argument[],
+  results: ValueKind[],
+  run: Kernel,
+) {
+  const inputs = args.map(({ kind }, index) => ({ id: String(index), kind }));
+  const outputs = results.map((kind, index) => ({ id: `result ${index}`, kind }));
+  const maker = { ...origin, inputs, outputs, edits: false, run };
+  const body = batchFunction(
+    [maker],
+    inputs,
+    outputs.map((output) => ({ ...output, maker })),
+  );
+  const name = functions.define(
+    inputs.map(({ kind }) => kind),
+    results,
+    body,
+  );
+  return `${name}(${args.map(({ sql }) => sql).join(', ')})`;
+}
+
 /** `QueryTools.call` for the step at `origin`. */
 export function kernelCall(origin: Origin, functions: ScalarFunctions): QueryTools['call'] {
-  return (args, result, run) => {
-    const inputs = args.map(({ kind }, index) => ({ id: String(index), kind }));
-    const output = { id: 'result', kind: result };
-    const maker = { ...origin, inputs, outputs: [output], edits: false, run: (columns: Values[]) => [run(columns)] };
-    const body = batchFunction([maker], inputs, [{ ...output, maker }]);
-    const name = functions.define(
-      inputs.map(({ kind }) => kind),
-      [result],
-      body,
-    );
-    return `(${name}(${args.map(({ sql }) => sql).join(', ')})).r0`;
+  return (args, result, run) => `(${callOf(origin, functions, args, [result], (columns) => [run(columns)])}).r0`;
+}
+
+/** `OperatorTools.watch` for the step at `origin`. */
+export function kernelWatch(origin: Origin, functions: ScalarFunctions): OperatorTools['watch'] {
+  return (query, args, see) => {
+    const call = callOf(origin, functions, args, [], (columns) => {
+      see(columns);
+      return [];
+    });
+    return `SELECT * EXCLUDE (watched) FROM (${withCall(query, call, 'watched')})`;
   };
 }

@@ -9,7 +9,7 @@ import type { Booleans } from '../../text/batch/batch';
 import { ScalarFunctions } from '../bridge/scalar-functions';
 import type { Findings } from '../work/task-result';
 import { blamed, type OpenKernel } from './fuse-kernels';
-import type { QueryContext } from './stage-query';
+import type { QueryContext } from './query-context';
 
 export interface OpenStage extends QueryContext {
   learners: Map<number, Learner>;
@@ -21,6 +21,7 @@ export interface StageResources {
   fits: readonly Fit[];
   states: readonly unknown[];
   threads: number;
+  otherOf: QueryContext['otherOf'];
 }
 
 interface KeptKernel {
@@ -49,10 +50,10 @@ async function openKernel(
 /** Readies a database for a stage's operations, and opens their kernels and learners. */
 export async function openStage(
   operations: readonly Operation[],
-  { steps, fits, states, threads }: StageResources,
+  { threads, ...resources }: StageResources,
   workspace: Workspace,
 ): Promise<OpenStage> {
-  const { db } = workspace;
+  const [{ db }, { steps, fits, states }] = [workspace, resources];
   await defineFunctions(db);
   // Each step nests the query deeper. Rows stream through the left side of every join, so sides must not be swapped.
   const disabled = `join_order,build_side_probe_side,${REORDERING_OPTIMIZER}`;
@@ -94,5 +95,5 @@ export async function openStage(
     if (kernel) kernels.set(operation, kernel);
   }
   const functions = new ScalarFunctions(db);
-  return { db, functions, steps, fits, states, learners, findings, kernelOf: (operation) => kernels.get(operation) };
+  return { ...resources, db, functions, learners, findings, kernelOf: (operation) => kernels.get(operation) };
 }

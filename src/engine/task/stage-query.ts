@@ -1,56 +1,23 @@
-import type { Database } from '../../duckdb/database';
 import { fenced, identifier, listOf, tableName } from '../../duckdb/sql';
-import { inputsOf } from '../../plan/cut-stages';
-import { type Fit, type Operation, type OperationOf, POSITION, type TableFit } from '../../plan/plan';
-import { fitterOf } from '../../plan/step-of';
+import { entryCount } from '../../plan/entry-names';
+import { inputsOf, keepsRows } from '../../plan/graph/properties';
+import { type Operation, type OperationOf, POSITION, type TableFit } from '../../plan/plan';
+import { fitterOf, partOf } from '../../plan/step-of';
+import { aliased, aliasesOf } from '../../sql/aliases';
+import type { OperatorTools } from '../../steps/operator';
 import type { StatisticsState } from '../../steps/statistics/statistics-fit';
-import type { Statistics } from '../../steps/statistics/statistics-sql';
-import { groupStatistic, savedGroups } from '../../steps/statistics/statistics-sql';
-import type { StepSet } from '../../steps/step';
+import { groupStatistic, type Statistics, savedGroups } from '../../steps/statistics/statistics-sql';
 import type { Formula } from '../../steps/table-step';
-import type { ScalarFunctions } from '../bridge/scalar-functions';
-import { fuseKernels, kernelCall, type OpenKernel } from './fuse-kernels';
+import { blamed, fuseKernels, kernelCall, kernelWatch, type OpenKernel } from './fuse-kernels';
+import type { QueryContext, Source } from './query-context';
+import { RowLedger } from './row-ledger';
 
-export interface QueryContext {
-  db: Database;
-  functions: ScalarFunctions;
-  steps: StepSet;
-  fits: readonly Fit[];
-  states: readonly unknown[];
-  /** The kernel of an operation that runs in TypeScript. */
-  kernelOf(operation: Operation): OpenKernel | undefined;
-  /** Told of each table that holds a fit's keys and then its values, for a task's groups. */
-  learnt?(fit: number, table: string): Promise<void>;
-}
-
-/** Rows that can be read again at little cost. */
-export interface Source {
-  query: string;
-  fields: readonly string[];
-  /** Whether rows with equal keys are in input order. */
-  ordered: boolean;
-}
-
-function aliasesOf(formulas: readonly Formula[]): Formula['aliases'] {
-  return [
-    ...new Map(formulas.flatMap(({ aliases }) => aliases).map((alias) => [alias[0].toLowerCase(), alias])).values(),
-  ];
-}
-
-/** `query` with the user's names for its fields beside them, and a star that leaves those names out again. */
-function aliased(query: string, formulas: readonly Formula[]): { from: string; star: string } {
-  const aliases = aliasesOf(formulas).map(([name, id]) => [identifier(name), id]);
-  if (aliases.length === 0) return { from: `(${query})`, star: '*' };
-  return {
-    from: `(SELECT *, ${aliases.map(([name, id]) => `${id} AS ${name}`).join(', ')} FROM (${query}))`,
-    star: `* EXCLUDE (${aliases.map(([name]) => name).join(', ')})`,
-  };
-}
-
-/** Turns a stage's operations into one query. Only the statistics of groups are computed on the way. */
+/** Turns a stage's operations into one query. Only the statistics of groups and operators' tables are computed on the way. */
 export class StageQuery {
+  readonly ledger = new RowLedger();
+  readonly #checks: (() => Promise<void>)[] = [];
   #query: string;
-  /** The same rows as `#query` gives, with some of its fields; none after a filter. */
+  /** The same rows as `#query` gives, with some of its fields; none once rows were dropped or added. */
   #source: Source | undefined;
   #ordered: boolean;
 
@@ -61,7 +28,13 @@ export class StageQuery {
     [this.#query, this.#source, this.#ordered] = [source.query, source, source.ordered];
   }
 
-  async build(operations: readonly Operation[], wanted: readonly string[]): Promise<string> {
+  /** To be called when the query has run. Throws if an operator found a fault in its rows. */
+  async finish(): Promise<void> {
+    for (const check of this.#checks) await check();
+  }
+
+  /** The query must be run exactly once if its rows are to be `counted`. */
+  async build(operations: readonly Operation[], wanted: readonly string[], counted = false): Promise<string> {
     for (let index = 0; index < operations.length; ) {
       const kernels: OpenKernel[] = [];
       for (const operation of operations.slice(index)) {
@@ -69,15 +42,20 @@ export class StageQuery {
         if (!kernel) break;
         kernels.push(kernel);
       }
-      const needed = inputsOf(operations.slice(index + kernels.length), wanted);
-      if (kernels.length > 0) this.#query = fuseKernels(this.#query, kernels, needed, this.context.functions);
-      else await this.#apply(operations[index], needed);
+      const operation = operations[index];
       index += kernels.length || 1;
+      const later = () => inputsOf(operations.slice(index), wanted);
+      if (kernels.length > 0) this.#query = fuseKernels(this.#query, kernels, later(), this.context.functions);
+      else await this.#apply(operation, later);
+      if (keepsRows(operation)) continue;
+      this.#source = undefined;
+      if (counted) this.#query = this.ledger.watch(operation, this.#query, this.context.functions);
     }
     return `SELECT ${listOf(wanted)} FROM (${this.#query})`;
   }
 
-  async #apply(operation: Operation, needed: string[]): Promise<void> {
+  /** `later` gives the fields that are needed after the operation. */
+  async #apply(operation: Operation, later: () => string[]): Promise<void> {
     const fit = ('fit' in operation && this.context.fits[operation.fit ?? -1]) as TableFit;
     const state = ('fit' in operation && this.context.states[operation.fit ?? -1]) as StatisticsState;
     switch (operation.kind) {
@@ -89,7 +67,6 @@ export class StageQuery {
       case 'filter': {
         const { from, star } = aliased(`SELECT * FROM ${fenced(this.#query)}`, [operation.formula]);
         this.#query = `SELECT * FROM ${fenced(`SELECT ${star} FROM ${from} WHERE ${operation.formula.sql}`)}`;
-        this.#source = undefined;
         return;
       }
       case 'apply': {
@@ -100,13 +77,28 @@ export class StageQuery {
         return this.#extend(values.map(plain), operation.writes);
       }
       case 'aggregate':
-        await this.#joinGroups(operation, operation.formulas, needed);
+        await this.#joinGroups(operation, operation.formulas, later());
         return;
+      case 'total': {
+        const firsts = passed(operation, later())
+          .filter((id) => !operation.keys.includes(id))
+          .map((id) => `arg_min_null(${id}, ${POSITION.id}) AS ${id}`);
+        const rows = `SELECT ${listOf(inputsOf([operation], later()))} FROM (${this.#query})`;
+        this.#query = grouped(operation, operation.formulas, rows, this.#ordered, firsts);
+        this.#ordered = false;
+        return;
+      }
+      case 'attach':
+        return this.#join(`(${this.context.otherOf(operation).query})`, [], operation.writes);
+      case 'size':
+        return this.#extend([plain(`${entryCount(operation.entries, this.context)}::INTEGER`)], operation.writes);
+      case 'operator':
+        return this.#operate(operation, passed(operation, later()));
       case 'statistics': {
         const formulas = (fit.params as Statistics).measures.map((measure) =>
           plain(groupStatistic(measure, fit.selector)),
         );
-        const table = await this.#joinGroups(operation, formulas, needed);
+        const table = await this.#joinGroups(operation, formulas, later());
         return this.context.learnt?.(operation.fit, table);
       }
       case 'lookup': {
@@ -132,19 +124,36 @@ export class StageQuery {
     return table;
   }
 
+  async #operate(operation: OperationOf<'operator'>, pass: string[]): Promise<void> {
+    const { db, functions, steps } = this.context;
+    const other = operation.other && this.context.otherOf(operation);
+    const tools: OperatorTools = {
+      db,
+      call: kernelCall(operation, functions),
+      watch: kernelWatch(operation, functions),
+      store: (query) => this.#store(query),
+      count: (tally, rows) => this.ledger.count(operation, tally, rows),
+      afterwards: (check) =>
+        this.#checks.push(() => check().catch((error) => Promise.reject(blamed(error, operation)))),
+      placeOf: async (position) => (await other?.placeOf(position)) ?? '',
+    };
+    const { params, outputs, part } = operation;
+    const rows = `SELECT ${listOf(inputsOf([operation], pass))} FROM (${this.#query})`;
+    const operator = partOf(operation, steps, ({ operators }) => operators?.[part]);
+    this.#query = await operator.run({ params, outputs, pass, rows, other: other?.query ?? '' }, tools);
+    this.#ordered = false;
+  }
+
   /** Aggregates in a pass of its own, which spills and needs no sort, and joins each row to its group. */
-  async #joinGroups(operation: OperationOf<'aggregate' | 'statistics'>, formulas: Formula[], needed: string[]) {
+  async #joinGroups(operation: OperationOf<'aggregate' | 'statistics'>, formulas: Formula[], later: string[]) {
     const { keys, reads, writes } = operation;
     if (!this.#source || !reads.every((id) => this.#source?.fields.includes(id))) {
-      this.#query = `SELECT * FROM ${await this.#store(`SELECT ${listOf(needed)} FROM (${this.#query})`)}`;
-      this.#source = { query: this.#query, fields: needed, ordered: this.#ordered };
+      const fields = inputsOf([operation], later);
+      this.#query = `SELECT * FROM ${await this.#store(`SELECT ${listOf(fields)} FROM (${this.#query})`)}`;
+      this.#source = { query: this.#query, fields, ordered: this.#ordered };
     }
-    const order = operation.ordered && !this.#source.ordered ? `ORDER BY ${POSITION.id}` : '';
-    const { from } = aliased(`SELECT ${listOf(reads)} FROM (${this.#source.query}) ${order}`, formulas);
-    const keyAliases = aliasesOf(formulas).flatMap(([name, id]) => (keys.includes(id) ? identifier(name) : []));
-    const columns = [...keys, ...formulas.map(({ sql }, index) => `${sql} AS ${writes[index]}`)];
-    const grouping = [...keys, ...keyAliases].join(', ') || '()';
-    const table = await this.#store(`SELECT ${columns.join(', ')} FROM ${from} GROUP BY ${grouping}`);
+    const rows = `SELECT ${listOf(reads)} FROM (${this.#source.query})`;
+    const table = await this.#store(grouped(operation, formulas, rows, this.#source.ordered));
     this.#join(table, keys, writes);
     return table;
   }
@@ -159,3 +168,19 @@ export class StageQuery {
 }
 
 const plain = (sql: string): Formula => ({ sql, type: '', reads: [], carries: [], aliases: [] });
+
+const passed = ({ writes }: Operation, later: readonly string[]) => later.filter((id) => !writes.includes(id));
+
+/** One row for each group of `rows`: its keys, the formulas' values, and `more`. */
+function grouped(
+  { keys, writes, order }: OperationOf<'aggregate' | 'total' | 'statistics'>,
+  formulas: readonly Formula[],
+  rows: string,
+  inOrder: boolean,
+  more: readonly string[] = [],
+): string {
+  const { from } = aliased(order && !inOrder ? `${rows} ORDER BY ${order.join(', ')}` : rows, formulas);
+  const keyAliases = aliasesOf(formulas).flatMap(([name, id]) => (keys.includes(id) ? identifier(name) : []));
+  const columns = [...keys, ...formulas.map(({ sql }, index) => `${sql} AS ${writes[index]}`), ...more];
+  return `SELECT ${listOf(columns)} FROM ${from} GROUP BY ${[...keys, ...keyAliases].join(', ') || '()'}`;
+}

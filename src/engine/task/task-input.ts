@@ -1,26 +1,33 @@
 import { identifier, listOf, parquetFiles } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
-import { LOCATION_COLUMNS, type PartitionRows } from '../../formats/input';
+import { LOCATION_COLUMNS, type PartitionRows, type Place } from '../../formats/input';
 import { readPartition } from '../../formats/read/read-partition';
-import { type Plan, POSITION } from '../../plan/plan';
-import { localCopies } from '../work/local-copies';
-import type { Source } from './stage-query';
+import { operationsTo } from '../../plan/graph/lines';
+import { propertiesOf } from '../../plan/graph/properties';
+import { type Edge, type Plan, POSITION, type TablePlan } from '../../plan/plan';
+import { placesOf } from './places';
+import type { Source } from './query-context';
 
 export type TaskInput = Source & Omit<PartitionRows, 'query'>;
 
-const ROWS_PER_PARTITION = 2n ** 36n;
+const ROWS_PER_PARTITION = 2 ** 36;
 
-/** One partition of the input, with its columns under their fields' ids. */
-export async function readInput(plan: Plan, task: number, workspace: Workspace): Promise<TaskInput> {
-  const { takes } = plan.stages[0];
-  const fields = plan.source.filter(({ id }) => takes.includes(id));
-  const location = LOCATION_COLUMNS.map(({ name }) => name).filter((name) => takes.includes(name));
+/** The fields `takes` of one partition of a table, under their ids. */
+export async function readInput(
+  table: TablePlan,
+  takes: readonly string[],
+  task: number,
+  workspace: Workspace,
+): Promise<TaskInput> {
+  const taken = new Set(takes);
+  const fields = table.source.filter(({ id }) => taken.has(id));
+  const location = LOCATION_COLUMNS.map(({ name }) => name).filter((name) => taken.has(name));
   const request = { columns: fields.map(({ name, type }) => ({ name, type })), located: location.length > 0 };
-  const partition = await readPartition(plan.input.partitions[task], request, workspace);
+  const partition = await readPartition(table.input.partitions[task], request, workspace);
 
   const columns = [...fields.map(({ id, name }) => `${identifier(name)} AS ${id}`), ...location];
-  if (takes.includes(POSITION.id)) {
-    columns.push(`${BigInt(task) * ROWS_PER_PARTITION}::BIGINT + row_number() OVER () AS ${POSITION.id}`);
+  if (taken.has(POSITION.id)) {
+    columns.push(`${task * ROWS_PER_PARTITION}::BIGINT + row_number() OVER () AS ${POSITION.id}`);
   }
   return {
     query: `SELECT ${listOf(columns)} FROM (${partition.query})`,
@@ -32,13 +39,29 @@ export async function readInput(plan: Plan, task: number, workspace: Workspace):
   };
 }
 
-/** The files that the stage before wrote for this task. */
-export async function readStaged(plan: Plan, stage: number, files: string[], workspace: Workspace): Promise<TaskInput> {
-  const { takes } = plan.stages[stage];
-  const local = await localCopies(files, workspace.scratch);
-  const columns = listOf(takes.map((id) => `CAST(${local.length ? id : 'NULL'} AS ${plan.types[id]}) AS ${id}`));
-  const query = `SELECT ${columns} ${local.length ? `FROM ${parquetFiles(local)}` : 'WHERE false'}`;
-  const [{ rows }] = await workspace.db.rows<{ rows: number }>(`SELECT count(*)::DOUBLE AS "rows" FROM (${query})`);
-  const ordered = plan.stages.slice(0, stage).every(({ operations }) => !operations.some((each) => 'keys' in each));
+/** Where a table's row with this position stands. It reads that row's partition again. */
+export async function locateRow(table: TablePlan, position: number, workspace: Workspace): Promise<Place | undefined> {
+  const takes = [POSITION.id, ...LOCATION_COLUMNS.map(({ name }) => name)];
+  const { query } = await readInput(table, takes, Math.floor(position / ROWS_PER_PARTITION), workspace);
+  return (await placesOf(`SELECT * FROM (${query}) WHERE ${POSITION.id} = ${position}`, workspace.db))[0];
+}
+
+/** Some fields of the local files that an earlier stage wrote. */
+export function stagedQuery(files: readonly string[], fields: readonly string[], { types }: Plan): string {
+  const columns = listOf(fields.map((id) => `CAST(${files.length ? id : 'NULL'} AS ${types[id]}) AS ${id}`));
+  return `SELECT ${columns} ${files.length ? `FROM ${parquetFiles(files)}` : 'WHERE false'}`;
+}
+
+/** A task's own rows, from the files that came along `edge`. */
+export async function readStaged(
+  plan: Plan,
+  edge: Edge,
+  takes: string[],
+  files: string[],
+  { db }: Workspace,
+): Promise<TaskInput> {
+  const query = stagedQuery(files, takes, plan);
+  const [{ rows }] = await db.rows<{ rows: number }>(`SELECT count(*)::DOUBLE AS "rows" FROM (${query})`);
+  const ordered = operationsTo(plan, edge.stage).every((operation) => propertiesOf(operation).rowWise);
   return { query, fields: takes, ordered, rows, rejected: [], diagnose: async () => {} };
 }

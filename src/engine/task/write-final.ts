@@ -3,15 +3,16 @@ import { join } from 'node:path';
 import type { Database } from '../../duckdb/database';
 import { identifier, literal, STAGED_FORMAT, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
-import { LOCATION_COLUMNS, type Rejection } from '../../formats/input';
+import { LOCATION_COLUMNS, type Place, type Rejection } from '../../formats/input';
 import { firstWritten, type Part } from '../../formats/output';
 import { writeParts } from '../../formats/write/write-parts';
 import type { CheckPlan, Plan } from '../../plan/plan';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
 import { TASK_FILES, type TaskResult } from '../work/task-result';
+import { firstPlaces, LOCATION, placesOf } from './places';
 import { Profiler } from './profiler';
 
-export interface FinalRows extends Required<Pick<TaskResult, 'failures' | 'parts' | 'profile'>> {
+export interface FinalRows extends Required<Pick<TaskResult, 'failures' | 'examples' | 'parts' | 'profile'>> {
   kept: number;
   refused: Rejection[];
 }
@@ -26,24 +27,15 @@ async function countFailures(table: string, checks: readonly CheckPlan[], db: Da
 
 async function listRefused(table: string, rejecting: readonly CheckPlan[], db: Database): Promise<Rejection[]> {
   if (rejecting.length === 0) return [];
-  const [file, line, row] = LOCATION_COLUMNS.map(({ name }) => name);
   const first = `CASE ${rejecting.map(({ failed, name }) => `WHEN ${failed} THEN ${literal(name)}`).join(' ')} END`;
-  const rows = await db.rows<{ file: string; line: number | null; row: number | null; check: string }>(
-    `SELECT ${file} AS file, ${line}::DOUBLE AS line, ${row}::DOUBLE AS "row", ${first} AS "check" FROM ${table}
-     WHERE "check" IS NOT NULL`,
-  );
-  return rows.map(({ file, line, row, check }) => ({
-    file,
-    ...(line === null ? { row: row ?? undefined } : { line }),
-    reason: 'failed_check',
-    check,
-  }));
+  const rows = `SELECT *, ${first} AS "check" FROM ${table} WHERE "check" IS NOT NULL`;
+  return placesOf<Rejection>(rows, db, `'failed_check' AS reason, "check"`);
 }
 
 /** Applies the checks to the rows that the last step left, and writes each output's parts. */
 export async function writeFinal(
   query: string,
-  { checks, sinks, profile }: Plan,
+  { checks, sinks, profile, stages }: Plan,
   functions: ScalarFunctions,
   folder: string,
   workspace: Workspace,
@@ -51,6 +43,8 @@ export async function writeFinal(
   const { db } = workspace;
   let [rows, failures, refused] = [query, checks.map(() => 0), [] as Rejection[]];
   let kept: number | undefined;
+  const examples: Place[][] = checks.map(() => []);
+  const isLocated = stages[stages.length - 1].gives.includes(LOCATION_COLUMNS[0].name);
 
   // The steps run once: straight into the one output, or else into a table that is then read several times.
   if (sinks.length > 1 || sinks[0].where || checks.some(({ failed, unique }) => failed || unique)) {
@@ -58,9 +52,11 @@ export async function writeFinal(
     await db.run(`CREATE TEMP TABLE ${table} AS ${query}`);
     [{ kept }] = await db.rows<{ kept: number }>(`SELECT count(*)::DOUBLE AS kept FROM ${table}`);
     failures = await countFailures(table, checks, db);
-    for (const [index, { unique }] of checks.entries()) {
-      const file = literal(join(folder, TASK_FILES.unique(index)));
-      if (unique) await db.run(`COPY (SELECT ${unique.join(', ')} FROM ${table}) TO ${file} (${STAGED_FORMAT})`);
+    for (const [index, { failed, unique }] of checks.entries()) {
+      if (isLocated && failures[index] > 0) examples[index] = await firstPlaces(`FROM ${table} WHERE ${failed}`, db);
+      if (!unique) continue;
+      const keys = `SELECT ${[...unique, ...(isLocated ? [LOCATION] : [])].join(', ')} FROM ${table}`;
+      await db.run(`COPY (${keys}) TO ${literal(join(folder, TASK_FILES.unique(index)))} (${STAGED_FORMAT})`);
     }
     const rejecting = checks.filter((check) => check.on_fail === 'reject');
     refused = await listRefused(table, rejecting, db);
@@ -84,5 +80,5 @@ export async function writeFinal(
     );
   }
   kept ??= parts[0].reduce((sum, part) => sum + part.rows, 0);
-  return { kept, refused, failures, parts, profile: profiler.finish() };
+  return { kept, refused, failures, examples, parts, profile: profiler.finish() };
 }

@@ -1,4 +1,4 @@
-import type { Fit, Operation, Plan } from '../../plan/plan';
+import { type Fit, type Operation, type Plan, POSITION, type Stage } from '../../plan/plan';
 import type { Statistics } from '../../steps/statistics/statistics-sql';
 
 /* Everything that reads a work folder of format version 1, so that a run which release 1 began can be finished. */
@@ -17,13 +17,27 @@ function upgradeFit(old: Fit, saved: boolean): Fit {
 }
 
 function upgradeOperation(old: Operation): Operation {
+  if ('ordered' in old && old.ordered) return { ...old, order: [POSITION.id] } as Operation;
   return (old.kind as string) === 'overall' ? ({ ...old, kind: 'apply', learns: old.reads } as Operation) : old;
+}
+
+/** Its stages were a chain. Workers of both releases may share a run, so its shuffles keep their layout. */
+function upgradeStage({ operations, shuffle, ...stage }: Stage, index: number): Stage {
+  return {
+    ...stage,
+    input: index === 0 ? { table: 0 } : { stage: index - 1 },
+    operations: operations.map(upgradeOperation),
+    shuffle: shuffle && { ...shuffle, apart: true },
+    reasons: [],
+  };
 }
 
 export function upgradePlan(old: Plan): Plan {
   return {
     ...old,
     fits: old.fits.map((fit) => upgradeFit(fit, old.savedStates !== undefined)),
-    stages: old.stages.map((stage) => ({ ...stage, operations: stage.operations.map(upgradeOperation) })),
+    stages: old.stages.map(upgradeStage),
+    tables: [],
+    entries: {},
   };
 }

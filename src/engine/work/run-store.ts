@@ -1,5 +1,6 @@
 import { AtlasError } from '../../errors';
 import type { RunIdentity } from '../../manifest';
+import { edgesOf } from '../../plan/graph/properties';
 import type { Plan } from '../../plan/plan';
 import { inParallel } from '../../storage/in-parallel';
 import { joinPath } from '../../storage/paths';
@@ -32,12 +33,12 @@ export interface MergedStage {
   tasks: {
     attempt: string;
     origin: string;
-    /** After a shuffle, a character for each bucket: `1` where the task wrote rows to it. */
+    /** After a shuffle whose buckets lie `apart`, a character for each bucket: `1` where the task wrote rows to it. */
     buckets?: string;
   }[];
   /** A hash of the tasks' origins. */
   origins: string;
-  /** The state of every fit so far, by its number, and a hash of them. */
+  /** The state of every fit that this stage and those before it learnt, by its number, and a hash of them. */
   states: unknown[];
   statesKey: string;
   warnings: string[];
@@ -151,14 +152,20 @@ export class RunStore {
     return merged;
   }
 
-  /** What a stage starts from: nothing but a saved model for the first. */
-  async before(stage: number): Promise<MergedStage> {
-    const states = this.plan.savedStates ?? [];
-    const merged =
-      stage === 0
-        ? { tasks: [], origins: '', states, statesKey: '', warnings: [] }
-        : await this.mergedIfDone(stage - 1);
+  async merged(stage: number): Promise<MergedStage> {
+    const merged = await this.mergedIfDone(stage);
     if (!merged) throw workLost(this.folder);
     return merged;
+  }
+
+  /** What a stage starts from: a saved model, and all that the stages which it reads have learnt. */
+  async before(stage: number): Promise<Pick<MergedStage, 'states' | 'statesKey' | 'warnings'>> {
+    const earlier = await Promise.all(edgesOf(this.plan.stages[stage]).map((edge) => this.merged(edge.stage)));
+    const known = [this.plan.savedStates ?? [], ...earlier.map(({ states }) => states)];
+    return {
+      states: this.plan.fits.map((_, fit) => known.find((states) => states[fit] != null)?.[fit] ?? null),
+      statesKey: earlier.map(({ statesKey }) => statesKey).join(),
+      warnings: [...new Set(earlier.flatMap(({ warnings }) => warnings))],
+    };
   }
 }

@@ -1,14 +1,20 @@
+import type { Place } from '../../formats/input';
 import type { Part } from '../../formats/output';
 import type { Profile } from '../../report/distribution';
+import type { Tally } from '../../steps/operator';
 
 /** Counts by kind, for each step that reports any, under "FIELD READ/FIELD WRITTEN". */
 export type Findings = Record<string, Record<string, number>>;
+
+/** By the place of an operation in its stage, the rows that it dropped, added, merged or matched. */
+export type Tallies = Record<number, Partial<Record<Tally | 'filtered', number>>>;
 
 /** The names of a task's files within its folder. None has an extension that a reader's glob would take. */
 export const TASK_FILES = {
   result: 'result.json',
   rejected: 'rejected',
   rows: 'rows.stage',
+  buckets: 'buckets.stage',
   bucket: (bucket: number) => `bucket=${bucket}/data_0.stage`,
   learnt: (fit: number) => `learnt-${fit}`,
   groups: (fit: number) => `groups-${fit}`,
@@ -27,8 +33,12 @@ export interface TaskResult {
   rows: { unreadable: number; taken: number; kept: number; refused: number };
   files: string[];
   findings: Findings;
+  /** Absent from release 1. */
+  tallies?: Tallies;
   /** These are the last stage's: failing rows for each check, and parts for each output. */
   failures?: number[];
+  /** For each check, where its first failing rows came from. */
+  examples?: Place[][];
   parts?: Part[][];
   profile?: Profile;
 }

@@ -9,7 +9,8 @@ import {
   MAX_BACKOFF_SECONDS,
   type Method,
 } from '../../../workflows/call-policy';
-import { cancellation, orchestrate } from '../../../workflows/orchestrate';
+import { orchestrate } from '../../../workflows/orchestrate';
+import { cancellation } from '../../../workflows/stage-runner';
 import type { PlannedRun, RunRequest } from '../../engine/protocol';
 import { toFailure } from '../../errors';
 import type { Manifest } from '../../manifest';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { features, groupKeys } from '../options';
-import { type Formula, tableStep } from '../table-step';
+import { features, formulasOf, groupKeys, nameAll } from '../options';
+import { tableStep } from '../table-step';
 
 export const group = tableStep({
   summary: "Adds aggregates of each row's group",
@@ -10,9 +10,14 @@ export const group = tableStep({
   }),
   async plan(options, table) {
     const keys = table.keys(options.by);
-    const formulas: Formula[] = [];
-    for (const text of Object.values(options.features)) formulas.push(await table.expression(text, { group: keys }));
-    const fields = table.aggregate(keys, formulas);
-    for (const [index, name] of Object.keys(options.features).entries()) table.name(fields[index], name);
+    const split = table.splitColumn;
+    if (split && !keys.some(({ id }) => id === split.id)) {
+      table.warn(
+        'its groups span the splits, so test rows reach training rows. Add the split to `by`, or use target_encode or ' +
+          'scale, which learn from the training rows alone.',
+      );
+    }
+    const formulas = await formulasOf(options.features, table, { group: keys });
+    nameAll(Object.keys(options.features), table.aggregate(keys, formulas), table);
   },
 });

@@ -1,50 +1,76 @@
 import { z } from 'zod';
-import { findColumn } from '../../columns';
-import { columnList, features, groupKeys } from '../options';
-import { type Formula, type Table, tableStep } from '../table-step';
+import { SpecError } from '../../errors';
+import { features, formulasOf, groupKeys, nameAll } from '../options';
+import { orderBy, type SortKey, sortKeys, sortSql } from '../sort-keys';
+import { type Field, type Table, tableStep } from '../table-step';
+import { clockFor, type Duration, offset } from '../times';
 
-const ORDER = /^(.+?)(?:\s+(asc|desc))?(?:\s+nulls\s+(first|last))?\s*$/is;
-
-/** Nulls are the smallest values, as in Spark. */
-async function sortKey(text: string, table: Table): Promise<string> {
-  const [, key = text, direction = 'asc', nulls] = findColumn(table.fields, text) ? [] : (ORDER.exec(text) ?? []);
-  const field = findColumn(table.fields, key) ?? table.compute(await table.expression(key));
-  return `${field.id} ${direction} NULLS ${nulls ?? (direction.toLowerCase() === 'asc' ? 'first' : 'last')}`;
+function bound(
+  distance: number | null,
+  unbounded: 'PRECEDING' | 'FOLLOWING',
+  sql: (distance: number) => string = String,
+): string {
+  if (distance === null) return `UNBOUNDED ${unbounded}`;
+  return distance === 0 ? 'CURRENT ROW' : `${sql(Math.abs(distance))} ${distance < 0 ? 'PRECEDING' : 'FOLLOWING'}`;
 }
 
-function bound(offset: number | null, unbounded: 'PRECEDING' | 'FOLLOWING'): string {
-  if (offset === null) return `UNBOUNDED ${unbounded}`;
-  return offset === 0 ? 'CURRENT ROW' : `${Math.abs(offset)} ${offset < 0 ? 'PRECEDING' : 'FOLLOWING'}`;
+const partitionBy = (keys: readonly Field[]) =>
+  keys.length ? `PARTITION BY ${keys.map(({ id }) => id).join(', ')}` : '';
+
+/**
+ * A range as a frame of rows, whose bounds are counted for each row. A RANGE frame could not also be ordered by input
+ * position, and `first`, `last` and `list` would then depend on the partitions.
+ */
+function rangeFrame(range: (Duration | null)[], { field, direction }: SortKey, keys: Field[], table: Table) {
+  const clock = clockFor([field]);
+  const order = sortSql({ field: clock.ticks(field, table), direction });
+  const [from, to] = [Math.ceil, Math.floor].map((round, end) =>
+    range[end] === null ? null : clock.span(range[end], round),
+  );
+  if (from !== null && to !== null && from > to) throw new SpecError('invalid_spec', 'the range ends before it starts');
+  const sorted = `${partitionBy(keys)} ORDER BY ${order}`;
+  const count = (start: number | null) =>
+    `count(*) OVER (${sorted} RANGE BETWEEN ${bound(start, 'PRECEDING', clock.sql)} AND ${bound(to, 'FOLLOWING', clock.sql)})`;
+  const ahead = `${count(null)} - row_number() OVER (${sorted}, ${table.order.map(({ id }) => id).join(', ')})`;
+  const distances = [`${count(from)} - 1 - (${ahead})`, ahead].map((sql) => table.formula(sql, 'BIGINT'));
+  const [before, after] = table.window(keys, distances);
+  return { order: [order], frame: `ROWS BETWEEN ${before.id} PRECEDING AND ${after.id} FOLLOWING` };
 }
 
 export const window = tableStep({
   summary: "Adds values from the rows before and after each row in its group's order",
-  options: z.strictObject({
-    by: groupKeys,
-    order_by: columnList.default([]).describe('Columns or expressions, each with an optional asc, desc or nulls last'),
-    rows: z
-      .tuple([z.int().nullable(), z.int().nullable()])
-      .refine(([from, to]) => from === null || to === null || from <= to, 'the frame ends before it starts')
-      .optional()
-      .describe('The frame: [-3, 0] is this row and the three before it; null is unbounded'),
-    features: features.describe('NAME: window function or aggregate, such as lag(x, 4, 0) or x - avg(x)'),
-  }),
+  options: z
+    .strictObject({
+      by: groupKeys,
+      order_by: orderBy,
+      rows: z
+        .tuple([z.int().nullable(), z.int().nullable()])
+        .refine(([from, to]) => from === null || to === null || from <= to, 'the frame ends before it starts')
+        .optional()
+        .describe('The frame: [-3, 0] is this row and the three before it; null is unbounded'),
+      range: z
+        .tuple([offset.nullable(), offset.nullable()])
+        .optional()
+        .describe('The frame by the value of order_by: [-30d, 0] is the last 30 days, both ends included'),
+      features: features.describe('NAME: window function or aggregate, such as lag(x, 4, 0) or x - avg(x)'),
+    })
+    .refine(({ range, rows }) => !(range && rows), { error: 'give rows or range, not both', path: ['range'] })
+    .refine(({ range, order_by }) => !range || order_by.length === 1, {
+      error: 'range needs exactly one order_by',
+      path: ['range'],
+    }),
   async plan(options, table) {
-    const keys = table.keys(options.by);
-    const order: string[] = [];
-    for (const text of options.order_by) order.push(await sortKey(text, table));
-
-    const partition = keys.length ? `PARTITION BY ${keys.map((key) => key.id).join(', ')}` : '';
-    const [from, to] = options.rows ?? [null, order.length ? 0 : null];
-    const frame = `ROWS BETWEEN ${bound(from, 'PRECEDING')} AND ${bound(to, 'FOLLOWING')}`;
+    const [keys, sorted] = [table.keys(options.by), await sortKeys(options.order_by, table)];
+    const [from, to] = options.rows ?? [null, sorted.length ? 0 : null];
+    const { order, frame } = options.range
+      ? rangeFrame(options.range, sorted[0], keys, table)
+      : { order: sorted.map(sortSql), frame: `ROWS BETWEEN ${bound(from, 'PRECEDING')} AND ${bound(to, 'FOLLOWING')}` };
+    const partition = partitionBy(keys);
     const clauses = {
       ranking: `${partition} ${order.length ? `ORDER BY ${order.join(', ')}` : ''}`,
-      other: `${partition} ORDER BY ${[...order, table.position.id].join(', ')} ${frame}`,
+      other: `${partition} ORDER BY ${[...order, ...table.order.map(({ id }) => id)].join(', ')} ${frame}`,
     };
-    const formulas: Formula[] = [];
-    for (const text of Object.values(options.features))
-      formulas.push(await table.expression(text, { window: clauses }));
-    const fields = table.window(keys, formulas);
-    for (const [index, name] of Object.keys(options.features).entries()) table.name(fields[index], name);
+    const formulas = await formulasOf(options.features, table, { window: clauses });
+    nameAll(Object.keys(options.features), table.window(keys, formulas), table);
   },
 });

@@ -35,7 +35,7 @@ export const split = tableStep({
     let place = table.compute(table.formula(draw(keys, options.seed), 'DOUBLE'));
     if (options.stratify) {
       const label = table.field(options.stratify);
-      const ordered = `PARTITION BY ${label.id} ORDER BY ${place.id}, ${table.position.id}`;
+      const ordered = `PARTITION BY ${label.id} ORDER BY ${place.id}, ${table.order.map(({ id }) => id).join(', ')}`;
       const whole = `${ordered} ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING`;
       const sql = `(row_number() OVER (${ordered}) - 0.5::DOUBLE) / count(*) OVER (${whole})`;
       [place] = table.window([label], [table.formula(sql, 'DOUBLE')]);
