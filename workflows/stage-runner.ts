@@ -131,19 +131,16 @@ export class StageRunner {
       }
       this.#inFlight--;
       for (const wake of this.#waiting.splice(0)) wake();
+      this.report('running', stage);
+      if (fatal || this.#receipts[stage].length < RECEIPTS_HELD) return;
+      await this.#record(stage).catch((error) => {
+        fatal ??= toFailure(error);
+      });
     };
     const lane = async () => {
       while (cursor.next < tasks && !stopped()) {
-        if (this.#inFlight >= policy.concurrency) {
-          await new Promise<void>((wake) => this.#waiting.push(wake));
-          continue;
-        }
-        await runTask(cursor.next++);
-        this.report('running', stage);
-        if (fatal || this.#receipts[stage].length < RECEIPTS_HELD) continue;
-        await this.#record(stage).catch((error) => {
-          fatal ??= toFailure(error);
-        });
+        if (this.#inFlight < policy.concurrency) await runTask(cursor.next++);
+        else await new Promise<void>((wake) => this.#waiting.push(wake));
       }
     };
     this.report('running', stage);

@@ -9,6 +9,10 @@ export function literal(text: string): string {
   return text.includes('\0') ? `(${quoted.replaceAll('\0', "' || chr(0) || '")})` : quoted;
 }
 
+/** A number as an SQL double, to the last bit. */
+export const doubleLiteral = (value: number | null | undefined): string =>
+  `${value == null ? 'NULL' : `'${value}'`}::DOUBLE`;
+
 /** A local file for one of DuckDB's `read_` functions, which would otherwise take `[`, `*` and `?` as a glob. */
 export const fileLiteral = (path: string): string => literal(path.replace(/[[*?]/g, '[$&]'));
 

@@ -7,6 +7,12 @@ export const isFloat = (type: string): boolean => type === 'DOUBLE' || type === 
 export const isNumber = (type: string): boolean =>
   isInteger(type) || isFloat(type) || /^DECIMAL\([\d, ]+\)$/.test(type);
 
+export const isNumberList = (type: string): boolean => type.endsWith(']') && isNumber(type.replace(/\[\d*\]$/, ''));
+
+/** Spark ML's vector. One that went through JSON has wider integers. */
+export const isVector = (type: string): boolean =>
+  /^STRUCT\("?type"? \w+, "?size"? \w+, "?indices"? \w+\[\], "?values"? \w+\[\]\)$/.test(type);
+
 export const isTime = (type: string): boolean => /^(DATE|TIMESTAMP[A-Z_ ]*)$/.test(type);
 
 export const isNested = (type: string): boolean => /^(STRUCT|MAP|UNION)\(|\]$/.test(type);

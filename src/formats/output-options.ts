@@ -6,7 +6,10 @@ export const outputOptions = z.strictObject({
     .min(1)
     .optional()
     .describe('A folder, local or s3://; {COLUMN} gives each value a folder of its own'),
-  format: z.enum(['parquet', 'json', 'csv', 'text', 'delta']).default('parquet').describe('How to write the rows'),
+  format: z
+    .enum(['parquet', 'json', 'csv', 'text', 'libsvm', 'delta'])
+    .default('parquet')
+    .describe('How to write the rows'),
   columns: z.array(z.string()).min(1).optional().describe('The columns to write; default all'),
   exclude: z.array(z.string()).optional().describe('Columns to leave out'),
   where: z.string().min(1).optional().describe('Writes only the rows for which this expression is true'),
@@ -25,6 +28,12 @@ export const outputOptions = z.strictObject({
     .min(1)
     .optional()
     .describe('For merge: the row that is greatest in these columns wins'),
+  label: z.string().min(1).optional().describe('For libsvm: the column of labels'),
+  features: z.string().min(1).optional().describe('For libsvm: the vector; default features'),
+  vectors: z
+    .enum(['struct', 'spark'])
+    .optional()
+    .describe("For Delta: writes vectors as a plain struct (the default), or as Spark ML's type"),
   add_columns: z.boolean().default(false).describe('Lets a run add new columns to a Delta table'),
   compression: z
     .enum(['fast', 'zstd', 'snappy', 'none'])

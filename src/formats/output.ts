@@ -3,7 +3,7 @@ import type { OutputOptions } from './output-options';
 
 /** One output of a planned run, as plain JSON. Names are spelt as the rows have them. */
 export interface OutputPlan
-  extends Pick<OutputOptions, 'format' | 'mode' | 'partition_by' | 'escape_formulas' | 'compression'> {
+  extends Pick<OutputOptions, 'format' | 'mode' | 'partition_by' | 'escape_formulas' | 'compression' | 'vectors'> {
   /** Absolute. Each `{name}` of `placeholders` stands for that column's value. */
   path: string;
   /** The table's columns in order, `partition_by` among them. */

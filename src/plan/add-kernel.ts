@@ -1,5 +1,5 @@
 import { VECTOR_TYPE } from '../columns';
-import { isInteger, isNumber, typeName } from '../duckdb/types';
+import { isInteger, isNumber, isNumberList, isVector, typeName } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import type { FittedStep, Port, RowStep } from '../steps/kernel-step';
 import type { Field, Table } from '../steps/table-step';
@@ -27,9 +27,8 @@ export const KIND_TYPES: Record<ValueKind, string> = {
 const CASTS: Partial<Record<ValueKind, (type: string) => boolean>> = {
   int: isInteger,
   double: isNumber,
-  floats: (type) => isNumber(type.replace(/\[\d*\]$/, '')) && type.endsWith(']'),
-  // A vector that went through JSON has wider integers.
-  vector: (type) => /^STRUCT\("?type"? \w+, "?size"? \w+, "?indices"? \w+\[\], "?values"? \w+\[\]\)$/.test(type),
+  floats: isNumberList,
+  vector: isVector,
 };
 
 function fieldFor({ name, kind }: Port, program: Program): Field {

@@ -1,5 +1,5 @@
 import { foldName } from '../columns';
-import { holdsText, isNested, typeName } from '../duckdb/types';
+import { holdsText, isNested, isNumber, isVector, typeName } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import { MERGE_ORDER, type OutputPlan } from '../formats/output';
 import type { OutputOptions } from '../formats/output-options';
@@ -44,14 +44,31 @@ function mergeOf({ key, sequence_by = [] }: OutputOptions, columns: Field[], pro
   return key && { key: [...new Set(key.map(written))], sequence_by: sequence_by.map(written) };
 }
 
+function libsvmColumns(options: OutputOptions, partitions: readonly Field[], program: Program): Field[] {
+  const [label, features] = [options.label ?? '', options.features ?? 'features'].map((name) => program.field(name));
+  const wrong = ({ name, type }: Field, wanted: string) =>
+    new SchemaError('wrong_type', `"${name}" is ${typeName(type)}, but libsvm needs ${wanted}`);
+  if (!isNumber(label.type) && label.type !== 'BOOLEAN')
+    throw wrong(label, 'a number or a boolean as its label. Number it with index');
+  if (!isVector(features.type)) throw wrong(features, 'a vector as its features. Make one with assemble');
+  if (partitions.includes(label))
+    throw new SchemaError(
+      'invalid_partitioning',
+      `libsvm cannot be partitioned by its label. Put {${label.name}} in the path`,
+    );
+  return [label, features];
+}
+
 async function planSink(options: OutputOptions, program: Program): Promise<Sink> {
   if (!options.path)
     throw new SpecError('missing_output', 'there is no path. Give --output, or output.path in the spec');
   const excluded = options.exclude?.map((name) => program.field(name)) ?? [];
   const partitions = options.partition_by.map((name) => folderField(name, program));
-  const chosen = (options.columns?.map((name) => program.field(name)) ?? program.fields).filter(
-    (f) => !excluded.includes(f),
-  );
+  const listed = options.columns?.map((name) => program.field(name)) ?? program.fields;
+  const chosen =
+    options.format === 'libsvm'
+      ? libsvmColumns(options, partitions, program)
+      : listed.filter((f) => !excluded.includes(f));
   const columns = [...new Set([...chosen, ...partitions])];
   if (columns.every((field) => partitions.includes(field))) {
     throw new SchemaError('no_columns', 'no column is left to write in its files');
@@ -72,12 +89,12 @@ async function planSink(options: OutputOptions, program: Program): Promise<Sink>
   const fields = [...new Set([...columns, ...named])];
   for (const { id, name } of fields) refuseRaw(id, `the column "${name}"`, options, program);
   const where = options.where && program.compute(program.condition(await program.expression(options.where))).id;
-  const { format, mode, escape_formulas, compression, add_columns } = options;
+  const { format, mode, escape_formulas, compression, add_columns, vectors } = options;
   const merge = mergeOf(options, columns, program);
   if (merge) fields.push({ ...POSITION, name: MERGE_ORDER.name });
   return {
     output: {
-      ...{ path, format, mode, escape_formulas, compression, placeholders, add_columns, merge },
+      ...{ path, format, mode, escape_formulas, compression, placeholders, add_columns, merge, vectors },
       partition_by: [...new Set(partitions)].map((field) => field.name),
       columns: columns.map(({ name, type }) => ({ name, type })),
     },

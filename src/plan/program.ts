@@ -181,11 +181,15 @@ export class Program implements Table {
     );
   }
 
-  fit({ params, inputs, reads = inputs, writes }: FitRequest): Field[] {
+  fit({ params, inputs, reads = inputs, trainingReads = [], writes }: FitRequest): Field[] {
     const fit = this.#newFit({ params, inputs });
     const fields = writes.map(({ type, carries = [] }) => this.shared.newField(type, idsOf(carries)));
-    const { selector } = this.shared.fits[fit];
-    this.add({ kind: 'apply', fit, learns: this.#learnt(fit, inputs) }, [...idsOf(reads), selector], fields);
+    const { selector, saved } = this.shared.fits[fit];
+    this.add(
+      { kind: 'apply', fit, learns: this.#learnt(fit, inputs) },
+      [...idsOf(reads), ...idsOf(saved ? [] : trainingReads), selector],
+      fields,
+    );
     if (fitterOf(this.shared.origin, this.shared.options.steps).entries) {
       for (const [output, field] of fields.entries()) this.describe(field, { kind: 'fitted', fit, output });
     }

@@ -38,11 +38,17 @@ export const checkOptions = z
     path: ['on_fail'],
   });
 
-const checkedOutput = outputOptions.superRefine(({ mode, format, key, sequence_by, add_columns }, context) => {
+const checkedOutput = outputOptions.superRefine((output, context) => {
+  const { mode, format, key, sequence_by, add_columns, label, features, vectors } = output;
   const refuse = (option: string, message: string) => context.addIssue({ code: 'custom', path: [option], message });
   if (mode === 'merge' && format !== 'delta') refuse('mode', 'merge needs format: delta');
   if (mode === 'merge' && !key) refuse('mode', 'merge needs a key, such as key: [id]');
   if (mode !== 'merge' && (key || sequence_by)) refuse(key ? 'key' : 'sequence_by', 'this is only for mode: merge');
+  if (format === 'libsvm' && !label) refuse('format', 'libsvm needs a label, such as label: churned');
+  if (format !== 'libsvm' && (label || features))
+    refuse(label ? 'label' : 'features', 'this is only for format: libsvm');
+  if (format === 'libsvm' && output.columns) refuse('columns', 'libsvm holds just its label and its features');
+  if (vectors && format !== 'delta') refuse('vectors', 'this is only for format: delta');
   if (add_columns && format !== 'delta') refuse('add_columns', 'add_columns needs format: delta');
 });
 

@@ -5,7 +5,15 @@ import { isFloat } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import type { Field, Formula, Table } from '../steps/table-step';
 import { bracketed, parseExpression } from './sql-syntax';
-import { isSum, overWindow, repeatableSum, type WindowCall, windowCalls } from './window-calls';
+import {
+  forgivingSpread,
+  isSum,
+  mayHaveSpread,
+  overWindow,
+  repeatableSum,
+  type WindowCall,
+  windowCalls,
+} from './window-calls';
 
 const FIELD_ID = new RegExp(`${INTERNAL_PREFIX}\\w+`, 'g');
 
@@ -47,10 +55,14 @@ export async function checkExpression(
 ): Promise<Formula> {
   const clauses = over && 'window' in over ? over.window : undefined;
   const keys = over && 'group' in over ? over.group : undefined;
-  const pieces = clauses ? await windowCalls(text, db) : [text];
+  const pieces = clauses || (keys && mayHaveSpread(text)) ? await windowCalls(text, db) : [text];
+  if (clauses && pieces.every((piece) => typeof piece === 'string')) {
+    throw new SpecError('invalid_expression', 'expected a window function or an aggregate, such as lag(x) or sum(x)');
+  }
+  const inGroup = ({ name, inside, filter }: WindowCall) => `${name}(${inside})${filter}`;
   const spelt = (spell: (call: WindowCall) => string) =>
     pieces.map((piece) => (typeof piece === 'string' ? piece : spell(piece))).join('');
-  const plain = spelt(overWindow);
+  const plain = spelt(clauses ? overWindow : inGroup);
   const syntax = await parseExpression(plain, db, wanted !== undefined);
   if (syntax.windows > 0 && !clauses) throw new SpecError('invalid_expression', 'only the window step can use OVER');
 
@@ -65,7 +77,7 @@ export async function checkExpression(
   const rule = keys ? `GROUP BY ${grouped.join(', ') || '()'}` : clauses ? '' : `WHERE ${bracketed(plain)} IS NULL`;
   if (over && !wanted && /\b(unnest|unlist)\s*\(/i.test(text))
     throw new SpecError('invalid_expression', 'it cannot use unnest');
-  const sums = pieces.filter((piece) => typeof piece !== 'string').filter(isSum);
+  const sums = clauses ? pieces.filter((piece) => typeof piece !== 'string').filter(isSum) : [];
   const typed = [plain, ...sums.map(({ inside }) => inside)].map(bracketed).join(', ');
   const [result, ...summed] = await db
     .describe(`SELECT ${typed} FROM (SELECT ${columns.join(', ') || 1}) ${rule}`)
@@ -76,7 +88,9 @@ export async function checkExpression(
   const type = wanted ?? (AS_TEXT.test(result.type) ? 'VARCHAR' : storable(result.type));
   const ofFloats = sums.filter((_, index) => isFloat(summed[index].type));
   const full = spelt((call) =>
-    clauses && ofFloats.includes(call) ? repeatableSum(call, clauses) : overWindow(call, clauses),
+    clauses && ofFloats.includes(call)
+      ? repeatableSum(call, clauses)
+      : forgivingSpread(call, (each) => (clauses ? overWindow(each, clauses) : inGroup(each))),
   );
   const ordering = Object.values(clauses ?? {}).filter((clause) => full.includes(clause));
   return {

@@ -56,9 +56,6 @@ export async function windowCalls(text: string, db: Database): Promise<(string |
       filter: tokens.slice(close + 1, at + 1).join(''),
     });
   }
-  if (pieces.every((piece) => typeof piece === 'string')) {
-    throw refuse('expected a window function or an aggregate, such as lag(x) or sum(x)');
-  }
   return pieces;
 }
 
@@ -79,4 +76,21 @@ export function repeatableSum(call: WindowCall, clauses: WindowClauses): string 
   const over = (name: string, inside: string) => overWindow({ ...call, name, inside }, clauses);
   const sum = `(${over('sum', `(${units})::HUGEINT`)}::DOUBLE / ${scale} + ${over('sum', `${value} - ${units} / ${scale}`)})`;
   return call.name === 'sum' ? sum : `(${sum} / ${over('count', value)})`;
+}
+
+const SPREAD = /^(stddev(_samp|_pop)?|var_(samp|pop)|variance|sem|skewness|kurtosis(_pop)?)$/;
+
+export const mayHaveSpread = (text: string): boolean => /stddev|var_|variance|sem|skewness|kurtosis/i.test(text);
+
+/** DuckDB fails on the spread of values that include a NaN or an infinity. This gives NaN, as Spark does. */
+export function forgivingSpread(call: WindowCall, spell: (call: WindowCall) => string): string {
+  if (!SPREAD.test(call.name) || /\border\s+by\b/i.test(call.inside)) return spell(call);
+  const [, quantifier = '', argument] = /^(\s*(?:distinct|all)\b)?(.*)$/is.exec(call.inside) as RegExpExecArray;
+  const value = `${bracketed(argument)}::DOUBLE`;
+  const [isOdd, count] = [
+    spell({ ...call, name: 'bool_or', inside: `NOT isfinite(${value})` }),
+    spell({ ...call, name: 'count' }),
+  ];
+  const finite = spell({ ...call, inside: `${quantifier} CASE WHEN isfinite(${value}) THEN ${value} END` });
+  return `(CASE WHEN ${isOdd} AND ${count} > ${call.name.endsWith('_pop') ? 0 : 1} THEN 'NaN'::DOUBLE ELSE ${finite} END)`;
 }

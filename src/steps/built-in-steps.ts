@@ -12,7 +12,13 @@ import { rename } from './table/rename';
 import { select } from './table/select';
 import { window } from './table/window';
 import { textSteps } from './text/text-steps';
+import { assemble } from './training/assemble';
+import { bucketize } from './training/bucketize';
+import { dedupe } from './training/dedupe/dedupe';
+import { index, oneHot } from './training/encode-levels';
+import { scale } from './training/scale';
 import { split } from './training/split';
+import { targetEncode } from './training/target-encode';
 
 /** Every step, by its name in a spec. The spec's schema and the builder's methods are made from this. */
 export const builtInSteps = {
@@ -28,6 +34,13 @@ export const builtInSteps = {
   lookback,
   impute,
   outliers,
+  dedupe,
+  scale,
+  index,
+  one_hot: oneHot,
+  bucketize,
+  target_encode: targetEncode,
+  assemble,
   select,
   drop,
   rename,

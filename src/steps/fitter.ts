@@ -29,7 +29,7 @@ export interface Fitting<State> {
   state: ZodType<State>;
   /** Learns from each run's own rows, where other fits keep the state of the output that the run adds to. */
   refits?: true;
-  /** Its state would mean nothing without training rows, so a run that has rows but none of those fails. */
+  /** Its state would mean nothing without training rows, so a run with none fails. */
   needsRows?: true;
   /** For a fit that writes vectors: the name of each entry of its `output`, when that column is called `column`. */
   entries?(state: State, column: string, output: number): string[];
@@ -42,8 +42,6 @@ export interface Fitter<Params = unknown, State = unknown> extends Fitting<State
    * Leave it out if the merge needs every value.
    */
   aggregate?(fit: FitCall<Params>, rows: string): string;
-  /** A query that turns the results of several `aggregate`s into one of the same form. Tasks then merge as a tree. */
-  combine?(fit: FitCall<Params>, parts: string): string;
   /** `parts` is a table expression with all results of `aggregate`. The state must not depend on the partitioning. */
   merge(fit: FitCall<Params>, parts: string, context: MergeContext): Promise<State>;
   /**

@@ -1,7 +1,7 @@
 import type { Values } from '../text/batch/batch';
 import type { Argument, QueryTools } from './query-tools';
 
-/** What an operation does to the number of rows. `more` may also drop some, and `merged` makes one of several. */
+/** What an operation does to the number of rows. `more` may also drop some, and `merged` makes new rows of the old. */
 export type RowChange = 'same' | 'fewer' | 'more' | 'merged';
 
 /** What operators count for the manifest. Rows that go missing without being counted as `merged` were filtered. */

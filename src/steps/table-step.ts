@@ -30,6 +30,8 @@ export interface Measure {
 export interface FitRequest extends FitCall<unknown> {
   /** The fields that the state is applied to; default `inputs`. */
   reads?: Field[];
+  /** Further fields that are read only in the run that learns the state. */
+  trainingReads?: Field[];
   /** The type of each field that it writes, and the fields whose text that can hold. */
   writes: { type: string; carries?: Field[] }[];
 }

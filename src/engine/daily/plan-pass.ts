@@ -56,7 +56,14 @@ export async function planPass(
   };
   const plan = async (knownColumns: Column[] | undefined, absentColumns?: Column[]) => {
     const input = { source, date: job.request.date, knownColumns, absentColumns };
-    const options = { ...resources, steps: job.steps, model: given, carried: meaning?.model, input, sources: pass.tables };
+    const options = {
+      ...resources,
+      steps: job.steps,
+      model: given,
+      carried: meaning?.model,
+      input,
+      sources: pass.tables,
+    };
     const planned = await makePlan(spec, options, workspace);
     for (const sink of planned.sinks) sink.output = await withComputedColumns(sink.output, workspace);
     return planned;

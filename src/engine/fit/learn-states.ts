@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { noRows, parquetFiles } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
+import { DataError } from '../../errors';
 import type { Plan, TableFit } from '../../plan/plan';
 import { fitterOf, kernelStepOf } from '../../plan/step-of';
 import type { Fitter, MergeContext } from '../../steps/fitter';
@@ -24,6 +25,15 @@ export function filesNamed(name: string, tasks: readonly FinishedTask[], scratch
 /** With no rows at all there is nothing to warn of, and the fit merges the aggregate of an empty table. */
 async function mergeTable(fit: TableFit, fitter: Fitter, files: string[], nothing: string, context: MergeContext) {
   if (files.length > 0) return fitter.merge(fit, partialsOf(fit, fitter, files), context);
+  if (fitter.needsRows) {
+    const advice = fit.selector
+      ? 'The first split is empty: give it more weight, or give the run more rows'
+      : 'Give the run some rows';
+    throw new DataError(
+      'no_training_rows',
+      `there are no training rows to learn from. ${advice}, or apply an earlier fit with --model.`,
+    );
+  }
   const file = join(context.scratch, 'nothing');
   await learnPartial(fit, fitter, nothing, file, context.db);
   return fitter.merge(fit, partialsOf(fit, fitter, [file]), { ...context, warn() {} });
@@ -75,4 +85,12 @@ export async function withGroupStates(
     }
   }
   return states;
+}
+
+/** What `model.json` keeps of these states. */
+export function keptStates({ fits }: Plan, states: readonly unknown[], steps: StepSet): unknown[] {
+  return fits.map(
+    (fit, index) =>
+      (states[index] != null && fit.kind === 'table' && fitterOf(fit, steps).keep?.(states[index])) || states[index],
+  );
 }

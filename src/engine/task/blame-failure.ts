@@ -14,7 +14,7 @@ import { StageQuery } from './stage-query';
 
 const FIXES: Record<string, string> = {
   Conversion: 'a value could not be converted to the type asked for. try_cast gives null instead',
-  'Out of Range': 'a number went out of range. Cast to a wider type, or wrap the expression in try()',
+  'Out of Range': 'a number went out of range. Cast it to a wider type',
 };
 
 export interface FailedTask {
@@ -115,7 +115,7 @@ export async function blameFailure(error: QueryError, task: FailedTask, stage: Q
     const why =
       reasonIn(cause.detail) ??
       FIXES[cause.category] ??
-      `DuckDB reported an error of the kind "${cause.category}". try() gives null instead`;
+      `DuckDB reported an error of the kind "${cause.category}"${'formula' in operation ? '. try() gives null instead' : ''}`;
     const message = `In ${operation.label}: ${entry ? `"${entry}"` : 'it'} failed on ${place ?? `a row of ${task.label}`}: ${why}.`;
     return new DataError('step_failed', message, { at: operation.at, position: task.isMixed ? position : undefined });
   }

@@ -5,6 +5,9 @@ import { type Fitter, ROW_NUMBER } from '../../steps/fitter';
 
 const training = (fit: TableFit) => `WHERE ${fit.selector ?? 'true'}`;
 
+export const hasTrainingRows = async (fit: TableFit, rows: string, db: Database): Promise<boolean> =>
+  (await db.rows(`SELECT 1 FROM (${rows}) ${training(fit)} LIMIT 1`)).length > 0;
+
 /** Writes one task's share of a fit. `rows` is a query of the fields that the fit learns from. */
 export async function learnPartial(fit: TableFit, fitter: Fitter, rows: string, file: string, db: Database) {
   const query = fitter.aggregate?.(fit, `(SELECT * FROM (${rows}) ${training(fit)})`) ?? rows;

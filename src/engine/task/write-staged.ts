@@ -7,7 +7,7 @@ import { fitterOf } from '../../plan/step-of';
 import { packBuckets } from '../work/shuffle-file';
 import { TASK_FILES } from '../work/task-result';
 import { blamed } from './fuse-kernels';
-import { learnPartial } from './learn-partial';
+import { hasTrainingRows, learnPartial } from './learn-partial';
 import type { OpenStage } from './open-stage';
 
 /** Rows that are dealt out go in runs of this many. */
@@ -52,7 +52,9 @@ export async function writeStaged(
     else if (rows > 0) {
       const values = `SELECT ${operation.reads.join(', ')} FROM ${parquetFiles(written.map((name) => join(target, name)))}`;
       const fit = open.fits[operation.fit] as TableFit;
-      await learnPartial(fit, fitterOf(fit, open.steps), values, file, db);
+      const fitter = fitterOf(fit, open.steps);
+      if (!fitter.needsRows || (await hasTrainingRows(fit, values, db)))
+        await learnPartial(fit, fitter, values, file, db);
     }
   }
   return rows;

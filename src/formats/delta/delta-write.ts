@@ -109,7 +109,7 @@ function protocolFor(schema: SparkStruct, present: Protocol | undefined): Protoc
 
 /** The table's schema once it has the output's rows: the snapshot's own, if that does not change. */
 export function schemaAfter(output: OutputPlan, snapshot: Snapshot | undefined): SparkStruct {
-  const schema = toSparkSchema(output.columns, 'struct');
+  const schema = toSparkSchema(output.columns, output.vectors === 'spark' ? 'udt' : 'struct');
   if (snapshot && !replacesSchema(output, snapshot)) {
     const added = schema.fields.filter(({ name }) => !findColumn(snapshot.schema.fields, name));
     if (added.length === 0) return snapshot.schema;

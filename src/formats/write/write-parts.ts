@@ -9,6 +9,7 @@ import { deltaWriter } from '../delta/delta-writer';
 import type { FileWriter } from '../file-writer';
 import { jsonWriter } from '../json/json-writer';
 import { hiveTextWriter } from '../lines/hive-text-writer';
+import { libsvmWriter } from '../lines/libsvm-writer';
 import type { OutputPlan, Part } from '../output';
 import { fillTarget, partitionPrefix } from '../output-targets';
 import { parquetWriter } from '../parquet/parquet-writer';
@@ -20,6 +21,7 @@ const WRITERS: Record<OutputPlan['format'], FileWriter> = {
   json: jsonWriter,
   csv: csvWriter,
   text: hiveTextWriter,
+  libsvm: libsvmWriter,
 };
 
 const EARLY_FLUSH_BYTES = 1 << 20;

@@ -1,6 +1,8 @@
 import type { Database } from '../../duckdb/database';
+import { doubleLiteral } from '../../duckdb/sql';
 import { ROW_NUMBER } from '../fitter';
 import type { Measure } from '../table-step';
+import { momentSums, momentsOf } from './moments';
 import { learntRows, midpoint } from './statistics-sql';
 
 const SORTED_WHOLE = 200_000;
@@ -44,9 +46,8 @@ async function statisticQuery(
 ): Promise<string> {
   if (statistic === 'mode') return `SELECT v FROM (${rows}) GROUP BY v ORDER BY count(*) DESC, v LIMIT 1`;
   if (statistic === 'mean' || statistic === 'stddev') {
-    // Added up in one order on one thread, so that not even the last bit depends on the partitions.
-    await db.run('SET threads = 1');
-    return `SELECT ${statistic === 'mean' ? 'avg' : 'stddev_samp'}(v::DOUBLE) FROM (${rows} ORDER BY v)`;
+    const moments = await momentsOf(momentSums(`SELECT v::DOUBLE AS v FROM (${rows})`), db);
+    return `SELECT ${doubleLiteral(statistic === 'mean' ? moments?.mean : count > 1 ? moments?.deviation : null)}`;
   }
   const place = SHARES[statistic] * (count - 1);
   const around = await atRank(rows, count, Math.floor(place), db);
@@ -64,4 +65,22 @@ export async function overallStatistic(measure: Measure, table: string, db: Data
   const query = await statisticQuery(measure, rows, count, db);
   const [{ value }] = await db.rows<{ value: string | null }>(`SELECT v::VARCHAR AS value FROM (${query}) AS found(v)`);
   return value;
+}
+
+/** The interpolated quantiles that cut the doubles `v` of `rows` into so many equal parts. It sorts them once, on disk if it must. */
+export async function cutPoints(rows: string, parts: number, db: Database): Promise<number[]> {
+  const [{ count }] = await db.rows<{ count: number }>(`SELECT count(*)::DOUBLE AS count FROM (${rows})`);
+  if (count === 0) return [];
+  const places = Array.from({ length: parts - 1 }, (_, index) => ((index + 1) * (count - 1)) / parts);
+  const ranks = places.flatMap((place) => [Math.floor(place), Math.ceil(place)]);
+  const found = await db.rows<{ rank: number; v: number }>(
+    `SELECT rank::DOUBLE AS rank, v FROM (SELECT v, row_number() OVER (ORDER BY v) - 1 AS rank FROM (${rows}))
+     WHERE rank IN (SELECT unnest([${ranks.join(', ')}]))`,
+  );
+  const values = new Map(found.map(({ rank, v }) => [rank, v]));
+  return places.map((place) => {
+    const [low, high] = [Math.floor, Math.ceil].map((round) => values.get(round(place)) as number);
+    const fraction = place - Math.floor(place);
+    return Number.isFinite(high - low) ? low + fraction * (high - low) : low * (1 - fraction) + high * fraction;
+  });
 }

@@ -9,6 +9,9 @@ export interface Statistics {
   measures: Measure[];
 }
 
+/** As SQL, the share of itself by which rounding may have moved a statistic. */
+export const ROUNDING = 'pow(2, -51)';
+
 const KEEPS_TYPE: Statistic[] = ['median', 'mode'];
 
 export const measureType = ({ field, statistic }: Measure) => (KEEPS_TYPE.includes(statistic) ? field.type : 'DOUBLE');
@@ -33,7 +36,18 @@ export function midpoint(low: string, high: string, type: string): string {
 /** A measure as an aggregate over a group. */
 export function groupStatistic(measure: Measure, selector: string | undefined): string {
   const { id, type } = measure.field;
-  const of = (call: string) => `${call} FILTER (WHERE ${learntRows(measure, selector)})`;
+  const of = (call: string, also = 'true') => `${call} FILTER (WHERE ${learntRows(measure, selector)} AND ${also})`;
+  const value = `${id}::DOUBLE`;
+  // Between two equal values, interpolation may land a bit beside them.
+  const quartile = (share: number) => {
+    const [between, exact] = ['cont', 'disc'].map((kind) => of(`quantile_${kind}(${value}, ${share})`));
+    return `CASE WHEN abs(${between} - ${exact}) <= abs(${exact}) * ${ROUNDING} THEN ${exact} ELSE ${between} END`;
+  };
+  // Very small and very large values are first brought to a size at which their sums and squares fit a double.
+  const atAnySize = (name: string) => `CASE
+    WHEN ${of(`max(abs(${value}))`)} < 1e-100 THEN ${of(`${name}(${value} * pow(2, 600))`, `abs(${value}) < 1e-100`)} / pow(2, 600)
+    WHEN ${of(`max(abs(${value}))`)} > 1e100 THEN ${of(`${name}(${value} / pow(2, 600))`)} * pow(2, 600)
+    ELSE ${of(`${name}(${value})`, `abs(${value}) <= 1e100`)} END`;
   switch (measure.statistic) {
     case 'median':
       if (isFloat(type)) return `CAST(${of(`median(${id}::DOUBLE)`)} AS ${type})`;
@@ -41,13 +55,13 @@ export function groupStatistic(measure: Measure, selector: string | undefined): 
     case 'mode':
       return `list_min(list_transform(map_entries(${of(`histogram(${id})`)}), lambda e: {n: -e.value::BIGINT, v: e.key})).v`;
     case 'q1':
-      return of(`quantile_cont(${id}::DOUBLE, 0.25)`);
+      return quartile(0.25);
     case 'q3':
-      return of(`quantile_cont(${id}::DOUBLE, 0.75)`);
+      return quartile(0.75);
     case 'mean':
-      return of(`avg(${id}::DOUBLE)`);
+      return `CASE WHEN ${of(`min(${value})`)} = ${of(`max(${value})`)} THEN ${of(`min(${value})`)} ELSE ${atAnySize('favg')} END`;
     case 'stddev':
-      return of(`stddev_samp(${id}::DOUBLE)`);
+      return atAnySize('stddev_samp');
   }
 }
 

@@ -3,6 +3,7 @@ import { isInteger, isNumber, typeName } from '../../duckdb/types';
 import { SchemaError } from '../../errors';
 import { columnList, groupKeys } from '../options';
 import { statisticsFit } from '../statistics/statistics-fit';
+import { ROUNDING } from '../statistics/statistics-sql';
 import { type Field, type Statistic, tableStep } from '../table-step';
 
 interface Method {
@@ -63,7 +64,9 @@ export const outliers = tableStep({
     const tests = fields.map((field, index) => {
       const [low, high] = method.bounds(learnt[2 * index].id, learnt[2 * index + 1].id, factor);
       const value = `${field.id}::DOUBLE`;
-      const outside = `coalesce(NOT isnan(${value}) AND (${value} < ${low} OR ${value} > ${high}), false)`;
+      // A mean is rounded, and the deviation of values that are nearly equal may be less than that.
+      const slack = options.method === 'zscore' ? `abs(${learnt[2 * index].id}) * ${ROUNDING}` : '0';
+      const outside = `coalesce(NOT isnan(${value}) AND (${value} < ${low} - ${slack} OR ${value} > ${high} + ${slack}), false)`;
       return { field, outside, replacement: options.action === 'clip' ? clipped(field, low, high) : 'NULL' };
     });
 

@@ -34,6 +34,7 @@ export const countVectorize = fittedStep({
     vocabulary: z.array(z.string()).refine((terms) => new Set(terms).size === terms.length, 'Terms must be distinct'),
   }),
   cost: 2,
+  entries: ({ vocabulary }, column) => vocabulary.map((term) => `${column}:${term}`),
   columns: ({ column, as }) => ({ reads: [{ name: column, kind: 'tokens' }], writes: [{ name: as, kind: 'vector' }] }),
 
   start(_options, workspace) {

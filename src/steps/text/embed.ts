@@ -7,6 +7,7 @@ import { rowStep } from '../kernel-step';
 import { reads, writes } from '../options';
 
 const DEFAULT_MODEL = 'all-MiniLM-L6-v2';
+const DEFAULT_SIZE = 384;
 const isDefault = (model: string) => model === DEFAULT_MODEL || model === `sentence-transformers/${DEFAULT_MODEL}`;
 
 /** The folder of a model, and where ONNX Runtime is. Both are fetched if need be. */
@@ -40,6 +41,7 @@ export const embed = rowStep({
     fingerprint: z.string().optional().describe("Set by Atlas from a folder's files, so that a rerun notices a change"),
   }),
   cost: 10_000,
+  size: ({ model }) => (isDefault(model) ? DEFAULT_SIZE : undefined),
   content: 'drops',
   columns: ({ column, as }) => ({ reads: [{ name: column, kind: 'text' }], writes: [{ name: as, kind: 'floats' }] }),
   locate: (options, absolute) => (isDefault(options.model) ? options : { ...options, model: absolute(options.model) }),

@@ -13,6 +13,7 @@ export const hashingTf = rowStep({
     binary: z.boolean().default(false).describe('Write 1 in place of each count'),
   }),
   cost: 0.4,
+  size: ({ num_features }) => num_features,
   columns: ({ column, as }) => ({ reads: [{ name: column, kind: 'tokens' }], writes: [{ name: as, kind: 'vector' }] }),
   open({ num_features, binary }) {
     const counter = new TermCounter(num_features, { binary });

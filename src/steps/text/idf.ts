@@ -38,6 +38,7 @@ export const idf = fittedStep({
   }),
   state,
   cost: 0.2,
+  size: () => 'same',
   columns: ({ column, as }) => ({ reads: [{ name: column, kind: 'vector' }], writes: [{ name: as, kind: 'vector' }] }),
 
   start({ column }) {

@@ -1,18 +1,10 @@
 import { z } from 'zod';
-import { foldName } from '../../columns';
 import { columnList, columnName, writes } from '../options';
 import { type Field, tableStep } from '../table-step';
+import { rowHash } from './row-hash';
 
-/**
- * A number in [0, 1) from the MD5 of the seed and the keys as text. Rows must keep their split in every release, so
- * this never changes. Keys go in name order, each behind its length, so that no two rows spell the same text.
- */
-function draw(keys: readonly Field[], seed: number): string {
-  const spelt = keys
-    .toSorted((a, b) => (foldName(a.name) < foldName(b.name) ? -1 : 1))
-    .map(({ id }) => `coalesce(strlen(${id}::VARCHAR) || ':' || ${id}::VARCHAR, '-')`);
-  return `(md5_number_lower(concat('${seed}/', ${spelt.join(', ')})) >> 11)::DOUBLE / 9007199254740992`;
-}
+/** A number in [0, 1). */
+const draw = (keys: readonly Field[], seed: number) => `(${rowHash(keys, seed)} >> 11)::DOUBLE / 9007199254740992`;
 
 export const split = tableStep({
   summary: 'Assigns each row to train, validation or test; later steps learn from the first alone',
