@@ -17,6 +17,8 @@ export interface CheckResult {
   name: string;
   status: 'passed' | 'warned' | 'failed';
   failed_rows: number;
+  /** Of a drift check: the population stability index of each column that has a reference. */
+  psi?: Record<string, number>;
 }
 
 /** The account of a run: `_atlas/manifest.json`, the workflow's result, and what `--json` prints. */
@@ -43,6 +45,8 @@ export interface Manifest {
   files?: { read: number; skipped: number };
   outputs: OutputEntry[];
   findings: Record<string, number>;
+  /** Personal data in written columns that no step masked: by column, a count for each kind. */
+  unmasked?: Record<string, Record<string, number>>;
   checks: CheckResult[];
   stages: { name: string; tasks: number; seconds: number }[];
   warnings: string[];

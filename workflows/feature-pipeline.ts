@@ -130,7 +130,7 @@ export async function featurePipeline(argument: PipelineArgument): Promise<Manif
     throw new CancelledFailure('The run was cancelled.');
   }
   if (manifest.error) {
-    throw workflowFailure(manifest, failure ?? { name: 'AtlasError', retryable: false, ...manifest.error });
+    throw workflowFailure(manifest, { name: 'AtlasError', retryable: false, ...failure, ...manifest.error });
   }
   return manifest;
 }

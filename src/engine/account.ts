@@ -103,7 +103,7 @@ export function validationOf(
         source: taskLabel(plan, stage, partition),
         status: task ? 'finished' : 'unfinished',
         rows: task && rowCounts([task], [task], operations),
-        checks: judged.map(({ name, byTask }) => ({ name, failed_rows: byTask[partition] })),
+        checks: judged.map(({ name, byTask }) => ({ name, failed_rows: byTask[partition] ?? 0 })),
       };
     });
   });

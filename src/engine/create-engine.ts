@@ -41,7 +41,7 @@ export function createEngine(options: EngineOptions): Activities {
     merge: (call) => withReceipts(call, async (store) => mergeStage(store, call.stage, await resources())),
     prepare: (call) => withReceipts(call, prepareChores),
     runChore: ({ run, round, chore }) => inRun(run, (store) => runChore(store, round, chore)),
-    commit: (call) => withReceipts(call, (store) => commitRun(store, options.workers)),
+    commit: (call) => withReceipts(call, async (store) => commitRun(store, await resources())),
     tidy: ({ run }) =>
       RunStore.open(run).then(tidyRun, (error) =>
         error instanceof AtlasError && error.code === 'work_lost' ? removeRun(run) : Promise.reject(error),

@@ -1,20 +1,21 @@
-import { appendFile, writeFile } from 'node:fs/promises';
+import { appendFile, mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
 import { ValidationError } from '../errors';
 import { keepsRows } from '../formats/output';
 import type { CheckResult, Manifest } from '../manifest';
 import { modelOf } from '../plan/model';
-import type { Profile } from '../report/distribution';
-import { renderReport } from '../report/render-report';
+import type { StepSet } from '../steps/step';
 import { joinPath } from '../storage/paths';
 import { readIfPresent, storageFor } from '../storage/storage-for';
 import { type Account, manifestOf, readAccount, spansOf, validationOf } from './account';
 import { describeOutputs, finishedOutputs } from './chores/finished-outputs';
 import { commitOutputs } from './commit/commit-outputs';
-import { withGroupStates } from './fit/learn-states';
-import { judgeChecks, judgeRejected, sum } from './judge';
+import { keptStates, withGroupStates } from './fit/learn-states';
+import { judgeChecks, judgeRejected, sum, type Verdict } from './judge';
 import type { Ending } from './protocol';
+import { readBaselines } from './sidecars/baselines';
+import { describeOutput, REPORT_FILE, reportOf } from './sidecars/describe-output';
 import { type RunStore, workLost } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
 import { markFailed, removeRun, removeSuperseded } from './work/work-folder';
@@ -23,7 +24,12 @@ const VALIDATION = 'validation.json';
 const REJECTED = 'rejected.jsonl';
 
 const pretty = (value: unknown) => `${JSON.stringify(value, null, 2)}\n`;
-const resultOf = ({ name, status, failed_rows }: CheckResult): CheckResult => ({ name, status, failed_rows });
+const resultOf = ({ name, status, failed_rows, psi }: CheckResult): CheckResult => ({
+  name,
+  status,
+  failed_rows,
+  ...(psi && { psi }),
+});
 
 async function joinRejected({ stages }: Account, scratch: string): Promise<string> {
   const joined = join(scratch, REJECTED);
@@ -35,14 +41,25 @@ async function joinRejected({ stages }: Account, scratch: string): Promise<strin
   return joined;
 }
 
-async function publish(store: RunStore, workspace: Workspace): Promise<Manifest> {
+/** Writes some texts as local files, and gives their paths by name. */
+async function asFiles(contents: Record<string, string>, scratch: string): Promise<Record<string, string>> {
+  const folder = await mkdtemp(join(scratch, 'sidecars-'));
+  for (const [name, content] of Object.entries(contents)) await writeFile(join(folder, name), content);
+  return Object.fromEntries(Object.keys(contents).map((name) => [name, join(folder, name)]));
+}
+
+async function publish(store: RunStore, steps: StepSet, workspace: Workspace): Promise<Manifest> {
   const { plan, stored } = store;
   const last = plan.stages.length - 1;
-  const [account, before] = await Promise.all([readAccount(store), store.before(last)]);
+  const [account, before, baselines] = await Promise.all([
+    readAccount(store),
+    store.before(last),
+    readBaselines(plan, store.folder),
+  ]);
   if (account.stages[last].length !== plan.stages[last].tasks) throw workLost(store.folder);
   await judgeRejected(plan, last, account.stages[last]);
 
-  const verdicts = await judgeChecks(plan, account.stages[last], workspace);
+  const verdicts = await judgeChecks(plan, account.stages[last], { ...account, baselines }, workspace);
   const failed = verdicts.filter(({ status }) => status === 'failed');
   if (failed.length > 0) {
     await store.storage.write(store.path(VALIDATION), pretty(validationOf(plan, account, verdicts, 'failed')));
@@ -52,7 +69,7 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
 
   const manifest = manifestOf(store, 'succeeded', account);
   const states = await withGroupStates(plan, account.stages, before.states, workspace);
-  const model = modelOf(plan, states);
+  const model = modelOf(plan, keptStates(plan, states, steps));
   const outputs = await finishedOutputs(store, account.stages[last], { model, rows: manifest.rows });
   const escaped = sum(outputs.flatMap(({ parts }) => parts.map((part) => part.escapedFormulas ?? 0)));
   const unreadable = sum(account.stages.flat().map(({ rows }) => rows.unreadable));
@@ -71,18 +88,16 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
   const contents = {
     'manifest.json': pretty(manifest),
     [VALIDATION]: pretty(validationOf(plan, account, verdicts, 'succeeded')),
-    'report.html': renderReport({
-      manifest,
-      described: plan.profile,
-      profile: account.profile as Profile,
-      spans: spansOf(store, account),
-    }),
     'model.json': `${JSON.stringify(model)}\n`,
   };
-  const sidecars: Record<string, string> = { [REJECTED]: await joinRejected(account, workspace.scratch) };
-  for (const [name, content] of Object.entries(contents)) {
-    sidecars[name] = join(workspace.scratch, name);
-    await writeFile(sidecars[name], content);
+  const { scratch } = workspace;
+  const sidecars = { [REJECTED]: await joinRejected(account, scratch), ...(await asFiles(contents, scratch)) };
+  const ended = { plan, manifest, verdicts, profile: account.profile, spans: spansOf(store, account) };
+  for (const [index, sink] of plan.sinks.entries()) {
+    outputs[index].sidecars = await asFiles(
+      describeOutput(ended, sink, baselines[index], { fits: plan.fits, states, steps }),
+      scratch,
+    );
   }
   const { fingerprint, once, identity } = stored;
   await commitOutputs({ runId: identity.run_id, fingerprint, once, outputs, sidecars }, workspace);
@@ -90,8 +105,10 @@ async function publish(store: RunStore, workspace: Workspace): Promise<Manifest>
 }
 
 /** Judges the checks, and publishes every output with its account of the run. */
-export const commitRun = (store: RunStore, workers: number): Promise<Manifest> =>
-  withWorkspace((workspace) => publish(store, workspace), workers);
+export const commitRun = (
+  store: RunStore,
+  { steps, workers }: { steps: StepSet; workers: number },
+): Promise<Manifest> => withWorkspace((workspace) => publish(store, steps, workspace), workers);
 
 export async function tidyRun({ folder, plan }: RunStore): Promise<void> {
   await removeSuperseded(
@@ -110,11 +127,27 @@ export async function abandonRun(store: RunStore, { status, failure }: Ending): 
     return manifest;
   }
   const judged = await readIfPresent(store.path(VALIDATION));
-  if (judged) manifest.checks = JSON.parse(judged.toString()).checks.map(resultOf);
-  else await store.storage.write(store.path(VALIDATION), pretty(validationOf(store.plan, account, [], status)));
+  const verdicts: Verdict[] = judged ? JSON.parse(judged.toString()).checks : [];
+  if (!judged) await store.storage.write(store.path(VALIDATION), pretty(validationOf(store.plan, account, [], status)));
   await withWorkspace(async ({ scratch }) =>
     store.storage.upload(await joinRejected(account, scratch), store.path(REJECTED)),
   );
+  const error = failure && { code: failure.code, message: failure.message };
+  const failed = { ...manifest, checks: verdicts.map(resultOf), error, work_folder: store.folder };
+  const ended = {
+    plan: store.plan,
+    manifest: failed,
+    verdicts,
+    profile: account.profile,
+    spans: spansOf(store, account),
+  };
+  await store.storage.write(
+    store.path(REPORT_FILE),
+    reportOf(ended, store.plan.sinks, await readBaselines(store.plan, store.folder)),
+  );
   await markFailed(store.folder, failure?.code);
-  return { ...manifest, error: failure && { code: failure.code, message: failure.message }, work_folder: store.folder };
+  return {
+    ...failed,
+    error: error && { ...error, message: `${error.message} The report is ${store.path(REPORT_FILE)}.` },
+  };
 }

@@ -5,10 +5,13 @@ import { LOCATION_COLUMNS, type Place, placeText, type Rejection } from '../form
 import type { CheckResult } from '../manifest';
 import { tableReadBy } from '../plan/graph/lines';
 import type { CheckPlan, Plan } from '../plan/plan';
+import type { Profile } from '../report/distribution';
+import { DEFAULT_MAX_PSI, psiOf } from '../report/drift';
 import { percent, whole } from '../report/numbers';
 import { joinPath } from '../storage/paths';
 import { storageFor } from '../storage/storage-for';
 import { filesNamed } from './fit/learn-states';
+import { type Baseline, referenceOf } from './sidecars/baselines';
 import { byPlace, EXAMPLES, firstPlaces, LOCATION } from './task/places';
 import type { FinishedTask } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
@@ -102,17 +105,45 @@ function verdictOf(check: CheckPlan, { byTask, examples }: Failing, rows: number
   return { ...verdict, status: fatal ? 'failed' : 'warned', message };
 }
 
+function driftVerdict(check: CheckPlan, plan: Plan, { profile, baselines }: Compared): Verdict {
+  const { name, demand, on_fail, drift, max_psi = DEFAULT_MAX_PSI } = check;
+  const measured = plan.profile.columns.flatMap((field, index) => {
+    const reference = drift?.includes(field.id) && referenceOf(baselines, field.name);
+    return reference && profile?.rows
+      ? [[field.name, psiOf(reference, field.kind, profile.numbers[index], profile.rows)] as const]
+      : [];
+  });
+  const verdict = { name, failed_rows: 0, on_fail, byTask: [], examples: [], psi: Object.fromEntries(measured) };
+  const moved = measured
+    .filter(([, psi]) => psi > max_psi)
+    .map(([column, psi]) => `"${column}" (${Number(psi.toPrecision(3))})`);
+  if (moved.length === 0) return { ...verdict, status: 'passed' };
+  const since = baselines.some(({ reference }) => reference?.from === 'model')
+    ? 'the run that made the model'
+    : 'the previous run';
+  const message =
+    `The check "${name}"${name === demand ? '' : ` (${demand})`} failed: since ${since}, the population stability ` +
+    `index of ${moved.join(', ')} is above max_psi (${max_psi}).`;
+  return { ...verdict, status: on_fail === 'fail' ? 'failed' : 'warned', message };
+}
+
+interface Compared {
+  profile?: Profile;
+  baselines: readonly Baseline[];
+}
+
 /** Judges every check over all `tasks` of the last stage. */
 export async function judgeChecks(
   plan: Plan,
   tasks: readonly FinishedTask[],
+  compared: Compared,
   workspace: Workspace,
 ): Promise<Verdict[]> {
   const rows = sum(tasks.map((task) => task.rows.kept));
   const verdicts: Verdict[] = [];
   for (const [index, check] of plan.checks.entries()) {
     const found = check.unique ? await duplicates(plan, index, tasks, workspace) : failing(index, tasks);
-    verdicts.push(verdictOf(check, found, rows));
+    verdicts.push(check.drift ? driftVerdict(check, plan, compared) : verdictOf(check, found, rows));
   }
   return verdicts;
 }

@@ -22,6 +22,7 @@ import { findPasses } from './daily/passes';
 import { planPass } from './daily/plan-pass';
 import { type Job, outlineOf, templatesOf } from './daily/read-outputs';
 import type { Activities, EngineOptions, PlannedRun, RunPolicy, RunRequest } from './protocol';
+import { saveBaselines } from './sidecars/baselines';
 import { digest } from './work/digest';
 import { RunStore, WORK_VERSION } from './work/run-store';
 import { makeRunFolder, removeExpired, removeOvertaken, removeRun, runFolder } from './work/work-folder';
@@ -132,6 +133,7 @@ export async function planRun(
         continue;
       await checkOutputs(outputsIn(plan), rootsOf(plan), workspace);
       plan.warnings = [...new Set([...found.warnings, ...passWarnings(job, pass, plan), ...plan.warnings])];
+      plan.warnings.push(...(await saveBaselines(plan, given, work)));
       const intake = await intakeOf(job, pass, plan, spec.input.limit);
       if (pass !== found.passes.at(-1)) intake.finishes = [...finished, ...pass.outputs.map(({ index }) => index)];
       const [policy, stageKeys] = [policyOf(spec), await stageKeysOf(plan, plugins)];

@@ -68,7 +68,7 @@ async function run(built: Pipeline, { model, date, once, fullRefresh, ...options
   const manifest = await runPipeline(request, { ...options, plugins, onFailure: (reason) => (failure = reason) });
   if (manifest.status === 'succeeded' || manifest.status === 'skipped') return manifest;
   const { code, message } = manifest.error ?? { code: 'cancelled', message: 'The run was cancelled.' };
-  throw Object.assign(failure ? fromFailure(failure) : new AtlasError(code, message), { manifest });
+  throw Object.assign(failure ? fromFailure({ ...failure, message }) : new AtlasError(code, message), { manifest });
 }
 
 function pipelineOf(spec: SpecDocument, own: readonly CustomStep[]): Pipeline {

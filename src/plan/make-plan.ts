@@ -1,4 +1,3 @@
-import { isNumber } from '../duckdb/types';
 import type { Workspace } from '../duckdb/workspace';
 import { SpecError } from '../errors';
 import { type InputPlan, LOCATION_COLUMNS } from '../formats/input';
@@ -11,11 +10,10 @@ import { finishStages } from './graph/finish-stages';
 import { fitsUsedBy, type Model } from './model';
 import { packVectors } from './pack-vectors';
 import type { CheckPlan, Plan, ProfilePlan, Sink } from './plan';
-import { POSITION } from './plan';
 import { planChecks } from './plan-checks';
+import { planOutline, planProfile } from './plan-profile';
 import { planSinks, refuseRawModel } from './plan-sinks';
 import { planTable } from './plan-table';
-import type { Program } from './program';
 import { prune } from './rules/prune';
 import { applyRules } from './rules/rules';
 import { savedStates } from './saved-states';
@@ -35,16 +33,6 @@ export interface PlanOptions {
   work: string | null;
 }
 
-const MOST_PROFILED = 100;
-
-function planProfile(sinks: readonly Sink[], { lastSplit }: Program): ProfilePlan {
-  const fields = new Map(sinks.flatMap((sink) => sink.fields).map((field) => [field.id, field]));
-  const numbers = [...fields.values()]
-    .filter((field) => isNumber(field.type) && field.id !== POSITION.id)
-    .slice(0, MOST_PROFILED);
-  return { numbers, split: lastSplit && { index: lastSplit.index, names: lastSplit.names } };
-}
-
 /** The fields that the last stage must end with. */
 function wantedFields(sinks: readonly Sink[], checks: readonly CheckPlan[], profile: ProfilePlan): string[] {
   const located = checks.some((check) => check.failed || check.unique);
@@ -52,6 +40,7 @@ function wantedFields(sinks: readonly Sink[], checks: readonly CheckPlan[], prof
     ...sinks.flatMap((sink) => [...sink.fields.map((field) => field.id), sink.where]),
     ...checks.flatMap((check) => [check.failed, ...(check.unique ?? [])]),
     ...(located ? LOCATION_COLUMNS.map((column) => column.name) : []),
+    ...profile.columns.map(({ id }) => id),
     profile.split?.index,
   ];
   return [...new Set(ids)].filter((id) => id !== undefined);
@@ -99,7 +88,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
   const { graph, fits, types, entries } = program.shared;
   const checks = await planChecks(spec.checks, program);
   const sinks = await planSinks(spec, program);
-  const profile = planProfile(sinks, program);
+  const profile = planProfile(sinks, checks, program);
   const wanted = wantedFields(sinks, checks, profile);
   graph.final = program.stage.id;
   prune(graph, { wanted, reports: true });
@@ -136,6 +125,10 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
     checks,
     sinks,
     profile,
+    outline: planOutline(
+      spec,
+      others.map(({ name }) => name),
+    ),
     warnings: [...warnings, ...program.shared.warnings],
   };
 }

@@ -1,12 +1,16 @@
+import { typeName } from '../duckdb/types';
+import { SchemaError } from '../errors';
 import type { CheckOptions } from '../spec/spec-schema';
 import type { RowStep } from '../steps/kernel-step';
 import { NO_PII, noPii } from '../steps/text/no-pii';
 import { addKernel } from './add-kernel';
 import type { CheckPlan } from './plan';
+import { profileKind } from './plan-profile';
 import type { Program } from './program';
 
-function demandOf({ expect, unique, no_pii, min_rows }: CheckOptions): string {
+function demandOf({ expect, unique, drift, no_pii, min_rows }: CheckOptions): string {
   if (expect !== undefined) return `expect ${expect.trim()}`;
+  if (drift) return `drift ${drift.join(', ')}`;
   if (unique) return `unique ${unique.join(', ')}`;
   return no_pii ? `no_pii ${no_pii.join(', ')}` : `min_rows ${min_rows}`;
 }
@@ -24,6 +28,15 @@ async function failedRows(check: CheckOptions, program: Program): Promise<string
   return found && flag(found.join(' OR '));
 }
 
+function driftField(name: string, program: Program): string {
+  const field = program.field(name);
+  if (profileKind(field) !== 'other') return field.id;
+  throw new SchemaError(
+    'wrong_type',
+    `"${field.name}" is ${typeName(field.type)}, which has no distribution. Derive a number or a text from it`,
+  );
+}
+
 /** Adds the operations that the checks need, after the last step. */
 export async function planChecks(checks: readonly CheckOptions[], program: Program): Promise<CheckPlan[]> {
   const plans: CheckPlan[] = [];
@@ -32,9 +45,11 @@ export async function planChecks(checks: readonly CheckOptions[], program: Progr
     const given = check.name ?? demand;
     const name = plans.some((plan) => plan.name === given) ? `${given} (${index + 1})` : given;
     await program.shared.within({ label: `the check "${name}"`, step: NO_PII, at: ['checks', index] }, async () => {
-      const { on_fail, max_share, min_rows } = check;
+      const { on_fail, max_share, min_rows, max_psi } = check;
       const unique = check.unique && [...new Set(check.unique.map((column) => program.field(column).id))];
-      plans.push({ name, demand, on_fail, max_share, min_rows, unique, failed: await failedRows(check, program) });
+      const drift = check.drift && [...new Set(check.drift.map((column) => driftField(column, program)))];
+      const failed = await failedRows(check, program);
+      plans.push({ name, demand, on_fail, max_share, min_rows, max_psi, unique, drift, failed });
     });
   }
   return plans;

@@ -136,7 +136,7 @@ export interface Stage {
   reasons: string[];
 }
 
-export interface CheckPlan extends Pick<CheckOptions, 'on_fail' | 'max_share' | 'min_rows'> {
+export interface CheckPlan extends Pick<CheckOptions, 'on_fail' | 'max_share' | 'min_rows' | 'max_psi'> {
   name: string;
   /** What it asks for, in words. */
   demand: string;
@@ -144,6 +144,8 @@ export interface CheckPlan extends Pick<CheckOptions, 'on_fail' | 'max_share' | 
   failed?: string;
   /** The fields of a `unique` check. */
   unique?: string[];
+  /** The fields of a `drift` check. */
+  drift?: string[];
 }
 
 export interface Sink {
@@ -154,10 +156,27 @@ export interface Sink {
   where?: string;
 }
 
-/** What the report describes. */
+/** How a column is described: by its values, as a time, as true or false, by its levels and lengths, by its sizes, or by its nulls alone. */
+export type ProfileKind = 'number' | 'time' | 'flag' | 'text' | 'vector' | 'list' | 'other';
+
+export interface ProfiledField extends Field {
+  kind: ProfileKind;
+  /** A drift check compares it, so it is described more finely. */
+  compared?: true;
+}
+
+/** What the report and the drift checks need to know of the rows. */
 export interface ProfilePlan {
-  numbers: Field[];
+  columns: ProfiledField[];
   split?: { index: string; names: string[] };
+}
+
+/** A step of the spec, as the report shows it. */
+export interface StepOutline {
+  table?: string;
+  step: string;
+  /** The columns or the table that it names. */
+  subject: string;
 }
 
 export interface TablePlan {
@@ -184,5 +203,6 @@ export interface Plan extends TablePlan {
   checks: CheckPlan[];
   sinks: Sink[];
   profile: ProfilePlan;
+  outline: StepOutline[];
   warnings: string[];
 }

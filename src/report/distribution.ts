@@ -1,11 +1,32 @@
 /** A column's values as weighted points in ascending order. Distributions merge, and stay small when they do. */
 export type Points = [value: number, weight: number][];
 
+/** A text, how many rows have it, and how many of those are training rows. */
+export type Level = [text: string, rows: number, training: number];
+
 export interface Distribution {
   /** Exact. NaN and infinities are not among the points. */
   nulls: number;
+  /** Of a text these are its lengths in bytes, and of a list or a vector how many entries it stores. */
   points: Points;
+  /** The points of the training rows and of the others, if there is a split. */
+  bySplit?: [Points, Points];
+  /** A text's most frequent levels, counted exactly. Absent if it has too many to be worth counting. */
+  levels?: Level[];
+  /** It has further levels. */
+  hasMore?: boolean;
+  /** The size of a vector. */
+  size?: number;
 }
+
+/** Text with more levels than this is free text. */
+export const MOST_LEVELS = 50;
+/** Of a column that a drift check compares, so many are kept, as the reference's levels need not be its commonest. */
+export const COMPARED_LEVELS = 500;
+
+export const byFrequency = (a: Level, b: Level): number => b[1] - a[1] || (a[0] < b[0] ? -1 : 1);
+
+export const weightOf = (points: Points): number => points.reduce((sum, [, weight]) => sum + weight, 0);
 
 /** At most about `limit` points. Each stands for an equal weight, or for one frequent value; both ends are kept. */
 export function thinned(points: Points, limit: number): Points {
@@ -38,9 +59,31 @@ export function median(points: Points): number {
 
 const MERGED_POINTS = 2000;
 
+const joined = (a: Points, b: Points) =>
+  thinned(
+    [...a, ...b].sort((x, y) => x[0] - y[0]),
+    MERGED_POINTS,
+  );
+
+function mergedLevels(a: Distribution, b: Distribution): Pick<Distribution, 'levels' | 'hasMore'> {
+  if (!a.levels || !b.levels) return {};
+  const all = new Map<string, Level>();
+  for (const [text, rows, training] of [...a.levels, ...b.levels]) {
+    const [, before = 0, trainingBefore = 0] = all.get(text) ?? [];
+    all.set(text, [text, before + rows, trainingBefore + training]);
+  }
+  const levels = [...all.values()].sort(byFrequency).slice(0, COMPARED_LEVELS);
+  return { levels, hasMore: a.hasMore || b.hasMore || all.size > levels.length };
+}
+
 export function merged(a: Distribution, b: Distribution): Distribution {
-  const points = [...a.points, ...b.points].sort((x, y) => x[0] - y[0]);
-  return { nulls: a.nulls + b.nulls, points: thinned(points, MERGED_POINTS) };
+  return {
+    nulls: a.nulls + b.nulls,
+    points: joined(a.points, b.points),
+    bySplit: a.bySplit && b.bySplit && [joined(a.bySplit[0], b.bySplit[0]), joined(a.bySplit[1], b.bySplit[1])],
+    ...mergedLevels(a, b),
+    size: a.size === undefined ? b.size : Math.max(a.size, b.size ?? 0),
+  };
 }
 
 /** What the report knows of the rows that were written. */
@@ -48,7 +91,7 @@ export interface Profile {
   rows: number;
   /** How many of them the points were drawn from. */
   sampled: number;
-  /** One for each of the plan's numbers. */
+  /** One for each column of the plan's profile. */
   numbers: Distribution[];
   /** The rows of each split. */
   splits: number[];

@@ -16,7 +16,7 @@ const seconds = z
   ])
   .refine((time) => time > 0, 'expected a time above 0');
 
-const CHECK_KINDS = ['expect', 'unique', 'min_rows', 'no_pii'] as const;
+const CHECK_KINDS = ['expect', 'unique', 'min_rows', 'no_pii', 'drift'] as const;
 const someColumns = columnList.refine((names) => names.length > 0, 'expected at least one column');
 
 export const checkOptions = z
@@ -26,6 +26,14 @@ export const checkOptions = z
     unique: someColumns.optional().describe('No two rows may agree in all of these columns'),
     min_rows: z.int().nonnegative().optional().describe('The least number of rows'),
     no_pii: someColumns.optional().describe('These columns must hold no personal data'),
+    drift: someColumns
+      .optional()
+      .describe("These columns must be distributed as in the output's previous run, or the model's"),
+    max_psi: z
+      .number()
+      .nonnegative()
+      .optional()
+      .describe('For drift: the highest population stability index; default 0.25'),
     on_fail: z.enum(['fail', 'warn', 'reject']).default('fail').describe('Fails the run, warns, or rejects the rows'),
     max_share: z.number().min(0).max(1).optional().describe('The share of rows that may fail'),
   })
@@ -33,6 +41,7 @@ export const checkOptions = z
     (check) => CHECK_KINDS.filter((kind) => check[kind] !== undefined).length === 1,
     `expected exactly one of ${CHECK_KINDS.join(', ')}`,
   )
+  .refine((check) => check.drift || check.max_psi === undefined, { error: 'this is only for drift', path: ['max_psi'] })
   .refine((check) => check.on_fail !== 'reject' || check.expect !== undefined || check.no_pii !== undefined, {
     error: 'only expect and no_pii can reject rows',
     path: ['on_fail'],

@@ -8,9 +8,9 @@ const textOf = (page) =>
     .replace(/<[^>]*>/g, ' ')
     .replace(/\s+/g, ' ');
 
-test('the page has the counts of all partitions, shows no text, and keeps names as text', async () => {
+test('the page has the counts of all partitions, shows no rare text, and keeps names as text', async () => {
   const rows = Array.from({ length: 200 }, (_, n) => ({
-    text: 'marmalade a@example.com',
+    text: `marmalade${n % 25} a@example.com`,
     '<b>n</b>': n % 4 ? n : null,
   }));
   const steps = [{ sanitize: {} }, { split: { weights: { '<u>a</u>': 1, b: 0 } } }];
@@ -26,7 +26,7 @@ test('the page has the counts of all partitions, shows no text, and keeps names 
 test('a large partition is sampled, and its nulls still counted', async () => {
   const rows = 'SELECT CASE WHEN i <> 99999 THEN (i % 100)::DOUBLE END AS v FROM range(200000) t(i)';
   const page = textOf(sidecar((await run([], rows)).out, 'report.html'));
-  expect(page).toMatch(/&#60;0\.1% null 0 median (4[89]|5[01])(\.5)? 99 .*sample of 4,096 rows/);
+  expect(page).toMatch(/&#60;0\.1% null 0 median (4[89]|5[01])(\.5)? 99 .*sample of [2-4],\d{3} rows/);
 });
 
 test('distributions stay small when merged, and keep their weight, ends and middle', () => {
@@ -46,6 +46,6 @@ test('distributions stay small when merged, and keep their weight, ends and midd
 });
 
 test('whole numbers get whole bins, and one value one bin', () => {
-  expect(binsOf([0, 1, 3].map((value) => [value, 2])).map(({ weight }) => weight)).toEqual([2, 2, 0, 2]);
-  expect(binsOf([[0.5, 7]])).toEqual([{ low: 0.5, high: 0.5, weight: 7 }]);
+  expect(binsOf([0, 1, 3].map((value) => [value, 2])).map(({ weights }) => weights[0])).toEqual([2, 2, 0, 2]);
+  expect(binsOf([[0.5, 7]])).toEqual([{ low: 0.5, high: 0.5, weights: [7] }]);
 });

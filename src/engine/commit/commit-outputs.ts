@@ -20,14 +20,16 @@ import { SIDECAR_FOLDER, SUCCESS_FILE } from './target/ledger';
 import { exists, realPath } from './target/local-folders';
 import type { Prepared, Publisher, TargetCommit } from './target/publisher';
 
-type Target = Pick<TargetCommit, 'target' | 'plan' | 'parts' | 'held' | 'merged'>;
+type Target = Pick<TargetCommit, 'target' | 'plan' | 'parts' | 'held' | 'merged'> &
+  Partial<Pick<TargetCommit, 'sidecars'>>;
 
 /** Sorted, so that two commits take their locks in the same order. */
 async function targetsOf({ outputs }: CommitRequest): Promise<Target[]> {
   const targets: Target[] = [];
   for (const output of outputs) {
     for (const [target, parts] of partsByTarget(output)) {
-      targets.push({ target: await realPath(target), plan: output.plan, parts, ...output.changeOf?.(target) });
+      const { plan, sidecars } = output;
+      targets.push({ target: await realPath(target), plan, parts, sidecars, ...output.changeOf?.(target) });
     }
   }
   checkApart(targets.map(({ target }) => target));
@@ -71,7 +73,7 @@ async function withoutValues(error: unknown, { outputs }: CommitRequest): Promis
 
 async function commitAll(request: CommitRequest, attempt: string, workspace: Workspace): Promise<void> {
   const began = Date.now();
-  const { runId, fingerprint, once, sidecars } = request;
+  const { runId, fingerprint, once } = request;
   const record = { run_id: runId, fingerprint, attempt, started: await startOfRun(request) };
   const targets = await targetsOf(request);
   for (const { target } of targets) await recover(target, attempt, workspace);
@@ -80,6 +82,7 @@ async function commitAll(request: CommitRequest, attempt: string, workspace: Wor
   let published = 0;
   try {
     for (const target of targets) {
+      const sidecars = { ...request.sidecars, ...target.sidecars };
       const commit = { ...target, record, once, began, sidecars, leader: prepared[0]?.target ?? target.target };
       const change = await (await publisherFor(target)).prepare(commit, workspace);
       if (change) prepared.push({ target: target.target, change });

@@ -7,6 +7,8 @@ export interface OutputCommit {
   parts: Part[];
   /** Targets that must be committed to even if they get no rows, besides those that the plan knows. */
   emptied?: string[];
+  /** Further files for `_atlas/`, as in the request. */
+  sidecars?: Record<string, string>;
   /** What else the commit does to a target. */
   changeOf?(target: string): Pick<Intent, 'held' | 'merged'>;
 }

@@ -1,85 +1,150 @@
 import type { Vector } from '@duckdb/node-bindings';
 import { countNulls, readArray, readValidity } from '../../duckdb/vector-memory';
-import type { ProfilePlan } from '../../plan/plan';
-import { type Points, type Profile, thinned } from '../../report/distribution';
+import type { ProfileKind, ProfilePlan } from '../../plan/plan';
+import { type Distribution, type Points, type Profile, thinned } from '../../report/distribution';
 import { type ScalarFunctions, withCall } from '../bridge/scalar-functions';
+import { LevelCounter } from './level-counter';
 
-const KEPT_BATCHES = 32;
-const SAMPLE_ROWS = 4096;
-const POINTS = 200;
-const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+/** The most rows that a task's sample holds. It is halved when it gets there. */
+const SAMPLE_ROWS = { shown: 4096, compared: 65_536 };
+const POINTS = { least: 40, most: 200, ofAllColumns: 10_000, compared: 1000 };
+
+/** What the profiler is shown of each kind of column. A text's entries give it the lengths. */
+const SHOWN: Record<ProfileKind, (id: string) => string> = {
+  text: (id) => id,
+  number: (id) => `${id}::DOUBLE`,
+  flag: (id) => `${id}::DOUBLE`,
+  time: (id) => `CASE WHEN isfinite(${id}) THEN epoch_ms(${id})::DOUBLE WHEN ${id} IS NOT NULL THEN 'NaN' END`,
+  vector: (id) => `len(${id}.values)::DOUBLE`,
+  list: (id) => `len(${id})::DOUBLE`,
+  other: (id) => `CASE WHEN ${id} IS NOT NULL THEN 'NaN'::DOUBLE END`,
+};
+
+function pointsOf(sample: Float64Array, weight: number, limit: number): Points {
+  const points: Points = [];
+  sample.sort();
+  for (let from = 0, to = 1; from < sample.length; from = to++) {
+    while (to < sample.length && sample[to] === sample[from]) to++;
+    if (Number.isFinite(sample[from])) points.push([sample[from], (to - from) * weight]);
+  }
+  return thinned(points, limit);
+}
 
 /**
- * Watches the rows that a task writes. Nulls and splits are counted exactly. Values are copied only from evenly spaced
- * batches, whose spacing doubles as the task goes on, so the cost hardly grows with the rows.
+ * Watches the rows that a task writes. Nulls, levels and splits are counted exactly. Values are sampled: one row from
+ * each stretch, at a place that follows no period the data could share. Stretches double as the task goes on.
  */
 export class Profiler {
   #rows = 0;
-  #batches = 0;
-  #spacing = 1;
-  /** For each kept batch, each column's values, with NaN for null. */
-  #kept: Float64Array[][] = [];
+  #stretch = 1;
+  /** The number of the next row to sample, and how many are held. */
+  #next = 0;
+  #held = 0;
+  #random = 1;
+  readonly #room: number;
+  /** For each column, and then for the split, the sampled values, with NaN for null. */
+  readonly #samples: Float64Array[];
   readonly #nulls: number[];
+  readonly #sizes: (number | undefined)[] = [];
+  readonly #levels: (LevelCounter | undefined)[];
   readonly #splits: number[];
 
   constructor(private readonly plan: ProfilePlan) {
-    this.#nulls = plan.numbers.map(() => 0);
-    this.#splits = plan.split?.names.map(() => 0) ?? [];
+    const { columns, split } = plan;
+    this.#room =
+      columns.some(({ compared }) => compared) && columns.length <= 100 ? SAMPLE_ROWS.compared : SAMPLE_ROWS.shown;
+    this.#samples = [...columns, split].map(() => new Float64Array(this.#room + 2048));
+    this.#nulls = columns.map(() => 0);
+    this.#levels = columns.map(({ kind, compared }) =>
+      kind === 'text' ? new LevelCounter(compared === true) : undefined,
+    );
+    this.#splits = split?.names.map(() => 0) ?? [];
   }
 
-  /** `query`, but watched. */
+  /** `query`, but watched. Its function gets the columns, the split, and then the size of each vector. */
   watch(query: string, functions: ScalarFunctions): string {
-    const { numbers, split } = this.plan;
-    const ids = [...numbers.map(({ id }) => id), ...(split ? [split.index] : [])];
-    if (ids.length === 0) return query;
+    const { columns, split } = this.plan;
+    const sizes = columns
+      .filter(({ kind }) => kind === 'vector')
+      .map(({ id }) => `coalesce(${id}.size, len(${id}.values), 0)::DOUBLE`);
+    const args = [...columns.map(({ id, kind }) => SHOWN[kind](id)), `${split?.index ?? 0}::DOUBLE`, ...sizes];
     const name = functions.define(
-      ids.map(() => 'double'),
+      args.map((_, index) => (columns[index]?.kind === 'text' ? 'text' : 'double')),
       [],
       (inputs, _, count) => this.#add(inputs, count),
     );
-    return withCall(query, `${name}(${ids.map((id) => `${id}::DOUBLE`).join(', ')})`, 'watched');
+    return withCall(query, `${name}(${args.join(', ')})`, 'watched');
+  }
+
+  /** A whole number below `bound`, the same on every run. */
+  #draw(bound: number): number {
+    this.#random = (Math.imul(this.#random, 1_664_525) + 1_013_904_223) >>> 0;
+    return Math.floor((this.#random / 2 ** 32) * bound);
   }
 
   #add(inputs: Vector[], count: number): void {
-    const numbers = inputs.slice(0, this.#nulls.length);
-    this.#rows += count;
-    for (const [index, vector] of numbers.entries()) this.#nulls[index] += countNulls(vector, count);
-    if (this.plan.split)
-      for (const index of readArray(inputs[numbers.length], Float64Array, count)) this.#splits[index]++;
-    if (numbers.length === 0 || this.#batches++ % this.#spacing !== 0) return;
-
-    const valuesOf = (vector: Vector) => {
-      const [values, valid] = [readArray(vector, Float64Array, count), readValidity(vector, count)];
-      if (valid) for (let row = 0; row < count; row++) if (valid[row] === 0) values[row] = Number.NaN;
-      return values;
-    };
-    if (this.#kept.push(numbers.map(valuesOf)) > KEPT_BATCHES) {
-      this.#kept = this.#kept.filter((_, index) => index % 2 === 0);
-      this.#spacing *= 2;
+    const { columns } = this.plan;
+    const picks: number[] = [];
+    while (this.#next < this.#rows + count) {
+      picks.push(this.#next - this.#rows);
+      this.#next = (Math.floor(this.#next / this.#stretch) + 1) * this.#stretch + this.#draw(this.#stretch);
     }
+    const keep = (column: number, values: Float64Array | Uint32Array, width: number, valid: Uint8Array | null) => {
+      const sample = this.#samples[column];
+      for (let i = 0; i < picks.length; i++)
+        sample[this.#held + i] = valid?.[picks[i]] === 0 ? Number.NaN : values[picks[i] * width];
+    };
+
+    const splits = this.plan.split && readArray(inputs[columns.length], Float64Array, count);
+    if (splits) {
+      for (let row = 0; row < count; row++) this.#splits[splits[row]]++;
+      keep(columns.length, splits, 1, null);
+    }
+    let sizes = columns.length + 1;
+    for (const [index, { kind }] of columns.entries()) {
+      const [vector, nulls] = [inputs[index], countNulls(inputs[index], count)];
+      const valid = nulls > 0 ? readValidity(vector, count) : null;
+      this.#nulls[index] += nulls;
+      if (kind === 'text') {
+        const words = readArray(vector, Uint32Array, 4 * count);
+        keep(index, words, 4, valid);
+        this.#levels[index]?.add(vector, words, valid, splits);
+      } else keep(index, readArray(vector, Float64Array, count), 1, valid);
+      if (kind === 'vector')
+        this.#sizes[index] = Math.max(this.#sizes[index] ?? 0, ...readArray(inputs[sizes++], Float64Array, count));
+    }
+    this.#rows += count;
+    this.#held += picks.length;
+    if (this.#held >= this.#room) this.#halve();
+  }
+
+  #halve(): void {
+    const kept = Array.from({ length: this.#held >> 1 }, (_, pair) => 2 * pair + this.#draw(2));
+    for (const sample of this.#samples) for (let i = 0; i < kept.length; i++) sample[i] = sample[kept[i]];
+    this.#held = kept.length;
+    this.#stretch *= 2;
   }
 
   finish(): Profile {
-    const held = this.#kept.reduce((rows, [first]) => rows + first.length, 0);
-    const sampled = Math.min(held, SAMPLE_ROWS);
-    // One row from each of `sampled` equal stretches, at a place that follows no period the data could share.
-    const places = Array.from({ length: sampled }, (_, i) =>
-      Math.floor(((i + ((i * GOLDEN_RATIO) % 1)) * held) / sampled),
-    );
-    const numbers = this.#nulls.map((nulls, column) => {
-      const sample = new Float64Array(sampled);
-      for (let i = 0, batch = 0, passed = 0; i < sampled; i++) {
-        while (places[i] - passed >= this.#kept[batch][column].length) passed += this.#kept[batch++][column].length;
-        sample[i] = this.#kept[batch][column][places[i] - passed];
-      }
-      const points: Points = [];
-      sample.sort();
-      for (let from = 0, to = 1; from < sampled; from = to++) {
-        while (to < sampled && sample[to] === sample[from]) to++;
-        if (Number.isFinite(sample[from])) points.push([sample[from], ((to - from) * this.#rows) / sampled]);
-      }
-      return { nulls, points: thinned(points, POINTS) };
+    const { columns, split } = this.plan;
+    const [samples, weight] = [this.#samples.map((sample) => sample.subarray(0, this.#held)), this.#rows / this.#held];
+    const usual = Math.max(POINTS.least, Math.min(POINTS.most, POINTS.ofAllColumns / columns.length));
+    const numbers = columns.map(({ compared }, index): Distribution => {
+      const among = (isTraining: boolean) =>
+        pointsOf(
+          samples[index].filter((_, row) => (samples[columns.length][row] === 0) === isTraining),
+          weight,
+          usual,
+        );
+      return {
+        nulls: this.#nulls[index],
+        // Before the next line, which sorts the sample.
+        bySplit: split && [among(true), among(false)],
+        points: pointsOf(samples[index], weight, compared ? POINTS.compared : usual),
+        ...this.#levels[index]?.finish(),
+        size: this.#sizes[index],
+      };
     });
-    return { rows: this.#rows, sampled, numbers, splits: this.#splits };
+    return { rows: this.#rows, sampled: this.#held, numbers, splits: this.#splits };
   }
 }

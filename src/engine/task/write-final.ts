@@ -68,16 +68,16 @@ export async function writeFinal(
   for (const [index, { output, fields, where }] of sinks.entries()) {
     const target = join(folder, TASK_FILES.output(index));
     await mkdir(target);
-    const from = index === 0 ? profiler.watch(rows, functions) : rows;
+    const chosen = (query: string) => (where ? `SELECT * FROM (${query}) WHERE ${where}` : query);
+    // Several outputs share one profile, of the rows that they choose from.
+    const from =
+      index > 0
+        ? chosen(rows)
+        : sinks.length > 1
+          ? chosen(profiler.watch(rows, functions))
+          : profiler.watch(chosen(rows), functions);
     const columns = fields.map(({ id, name }) => `${id} AS ${identifier(name)}`).join(', ');
-    parts.push(
-      await writeParts(
-        firstWritten(output),
-        `SELECT ${columns} FROM (${from}) ${where ? `WHERE ${where}` : ''}`,
-        target,
-        workspace,
-      ),
-    );
+    parts.push(await writeParts(firstWritten(output), `SELECT ${columns} FROM (${from})`, target, workspace));
   }
   kept ??= parts[0].reduce((sum, part) => sum + part.rows, 0);
   return { kept, refused, failures, examples, parts, profile: profiler.finish() };

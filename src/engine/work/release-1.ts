@@ -1,4 +1,5 @@
 import { type Fit, type Operation, type Plan, POSITION, type Stage } from '../../plan/plan';
+import type { Field } from '../../steps/field';
 import type { Statistics } from '../../steps/statistics/statistics-sql';
 
 /* Everything that reads a work folder of format version 1, so that a run which release 1 began can be finished. */
@@ -33,10 +34,13 @@ function upgradeStage({ operations, shuffle, ...stage }: Stage, index: number): 
 }
 
 export function upgradePlan(old: Plan): Plan {
+  const { numbers } = old.profile as unknown as { numbers: Field[] };
   return {
     ...old,
     fits: old.fits.map((fit) => upgradeFit(fit, old.savedStates !== undefined)),
     stages: old.stages.map(upgradeStage),
+    profile: { ...old.profile, columns: numbers.map((field) => ({ ...field, kind: 'number' })) },
+    outline: [],
     tables: [],
     entries: {},
   };
