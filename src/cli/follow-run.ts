@@ -45,7 +45,7 @@ export async function showRun(
     failure = toFailure(error);
     manifest = failedManifest(job ? jobName(job.request) : name, localIdentity(engine), failure);
   }
-  if (failure && manifest.error) manifest.error.message = locatedMessage({ ...manifest.error, ...failure }, job);
+  if (failure && manifest.error) manifest.error.message = locatedMessage({ ...failure, ...manifest.error }, job);
   const done = manifest.status === 'succeeded' || manifest.status === 'skipped';
   const status = done ? 0 : failure ? exitStatusOf(failure) : 1;
   display.close(

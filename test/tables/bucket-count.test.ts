@@ -1,9 +1,8 @@
 import { bucketCount } from '../../src/plan/sizing';
 
-const input = (estimatedRows, partitions, megabytesEach = 1) => ({
-  estimatedRows,
-  partitions: Array.from({ length: partitions }, () => ({ bytes: megabytesEach * 2 ** 20 })),
-});
+const input = (rows, partitions, megabytesEach = 1) => [
+  { rows, partitions, bytes: partitions * megabytesEach * 2 ** 20 },
+];
 
 test.each([
   ['gives every core work', input(1000, 8), 4],

@@ -3,7 +3,7 @@ import { entryCount } from '../../plan/entry-names';
 import { inputsOf, keepsRows } from '../../plan/graph/properties';
 import { type Operation, type OperationOf, POSITION, type TableFit } from '../../plan/plan';
 import { fitterOf, partOf } from '../../plan/step-of';
-import { aliased, aliasesOf } from '../../sql/aliases';
+import { aliased, aliasesOf } from '../../steps/aliases';
 import type { OperatorTools } from '../../steps/operator';
 import type { StatisticsState } from '../../steps/statistics/statistics-fit';
 import { groupStatistic, type Statistics, savedGroups } from '../../steps/statistics/statistics-sql';

@@ -8,7 +8,7 @@ import { type Keys, keysMatch, noneNull, partitionOf } from './sides';
 
 export type JoinType = 'left' | 'inner' | 'semi' | 'anti';
 
-interface Params {
+export interface Params {
   type: JoinType;
   keys: string[];
   otherKeys: string[];

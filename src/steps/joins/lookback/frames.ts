@@ -1,5 +1,5 @@
 import { listOf } from '../../../duckdb/sql';
-import { aliased } from '../../../sql/aliases';
+import { aliased } from '../../aliases';
 import type { Operator } from '../../operator';
 import type { Formula, WindowClauses } from '../../table-step';
 import { noneNull } from '../sides';

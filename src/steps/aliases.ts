@@ -1,5 +1,5 @@
 import { identifier } from '../duckdb/sql';
-import type { Formula } from '../steps/table-step';
+import type { Formula } from './table-step';
 
 export function aliasesOf(formulas: readonly Formula[]): Formula['aliases'] {
   const all = formulas.flatMap(({ aliases }) => aliases);
