@@ -35,7 +35,8 @@ function holdsSerials(name: string, cell: number, sample: string[][]): boolean {
 function labelRows({ names, sample }: Header): number {
   const isLabels = (count: number) => {
     const [top, rest] = [sample.slice(0, count), sample.slice(count, count + 20)];
-    if (top.some((row) => row.length > names.length || row.some(isNumberOrDate))) return false;
+    if (top.some((row) => row.length > names.length || row.some((text) => /^\d+$/.test(text) || isNumberOrDate(text))))
+      return false;
     const isTyped = (cell: number) =>
       rest.some((row) => row[cell]) && rest.every((row) => !row[cell] || isNumberOrDate(row[cell]));
     return top.every((row) => row.some((text, cell) => text && isTyped(cell)));

@@ -88,7 +88,7 @@ export async function deletedRows(table: string, vector: DeletionVector): Promis
   try {
     file = vector.storageType === 'i' ? undefined : fileOf(table, vector);
     const rows = readPositions(file ? await readPayload(file, vector) : decodeZ85(vector.pathOrInlineDv));
-    if (rows.length === vector.cardinality) return rows;
+    if (rows.length === vector.cardinality && rows.every((row, at) => !at || row > rows[at - 1])) return rows;
   } catch (error) {
     if (error instanceof AtlasError) throw error;
   }

@@ -6,6 +6,7 @@ import { DataError } from '../../errors';
 import { absolutePath, joinPath } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 import { unescapeHive } from '../hive-path';
+import { isComplete } from './action-shapes';
 import type { Action } from './delta-actions';
 import { statsJson } from './stats-json';
 
@@ -62,11 +63,14 @@ export async function isDeltaTable(path: string): Promise<boolean> {
 export async function readJsonActions(path: string): Promise<Action[]> {
   const lines = (await (await storageFor(path)).read(path)).toString().split('\n');
   const actions = lines.flatMap((line, index) => {
+    let action: Action | undefined;
     try {
-      return line.trim() ? [Object(JSON.parse(line)) as Action] : [];
+      action = line.trim() ? Object(JSON.parse(line)) : undefined;
     } catch {
       throw corruptLog(path, `line ${index + 1} is not JSON`);
     }
+    if (action && !isComplete(action)) throw corruptLog(path, `the action in line ${index + 1} lacks a field`);
+    return action ?? [];
   });
   if (actions.length === 0) throw corruptLog(path, 'the file is empty');
   return actions;

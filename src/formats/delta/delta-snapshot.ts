@@ -4,6 +4,7 @@ import { inParallel } from '../../storage/in-parallel';
 import { isNotFound } from '../../storage/storage-for';
 import { unescapeHive } from '../hive-path';
 import type { SparkStruct } from '../spark-types';
+import { isSparkType } from './action-shapes';
 import type {
   Action,
   AddFile,
@@ -34,10 +35,12 @@ function fileKey({ path, deletionVector: vector }: FileAction): string {
   return `${unescapeHive(path)}\n${vector ? `${vector.storageType}${vector.pathOrInlineDv}@${vector.offset ?? ''}` : ''}`;
 }
 
-function parseSchema(table: string, { schemaString }: MetaData): SparkStruct {
+function parseSchema(table: string, { schemaString, partitionColumns }: MetaData): SparkStruct {
   try {
     const schema = JSON.parse(schemaString);
-    if (Array.isArray(schema.fields)) return schema;
+    const names = schema.fields.map((field: { name: string }) => field.name.toLowerCase());
+    const hasPartitions = partitionColumns.every((name) => names.includes(name.toLowerCase()));
+    if (names.length && hasPartitions && isSparkType(schema)) return schema;
   } catch {}
   throw corruptLog(table, 'its schema is not valid');
 }

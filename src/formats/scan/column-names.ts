@@ -5,7 +5,7 @@ import { findColumn, foldName } from '../../columns';
  * get `_1`, `_2`, … The lower-case spelling keeps its name, as steps read lower-case columns by default.
  */
 export function uniqueNames(names: readonly string[]): string[] {
-  const plain = names.map((name, index) => name.replaceAll('\0', '\ufffd') || `_c${index}`);
+  const plain = names.map((name, index) => name?.replaceAll('\0', '\ufffd') || `_c${index}`);
   const keepers = new Map<string, number>();
   for (const [index, name] of plain.entries()) {
     const lower = name.toLowerCase();
