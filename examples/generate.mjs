@@ -82,3 +82,58 @@ const quarters = times(60, (person) => {
 });
 const header = 'client,person,manager,quarter,pay_status,tenure,experience,hours,pay,terminated';
 write('turnover/employees.csv', `${[header, ...quarters.flat()].join('\n')}\n`);
+
+const csv = (header, rows) => `${[header, ...rows].map((row) => row.join(',')).join('\n')}\n`;
+const dayOf = (number) => new Date(Date.UTC(2026, 0, 1 + number)).toISOString().slice(0, 10);
+
+const [labels, plans, orders] = [[], [], []];
+for (let customer = 1; customer <= 60; customer++) {
+  const leaves = random() < 0.4 ? between(70, 150) : Number.POSITIVE_INFINITY;
+  plans.push([customer, dayOf(0), pick(['basic', 'plus'])]);
+  if (random() < 0.3) plans.push([customer, dayOf(between(40, 110)), 'pro']);
+  for (let day = between(0, 9); day < Math.min(150, leaves - 15); day += between(4, 25)) {
+    orders.push([customer, dayOf(day), (between(500, 9000) / 100).toFixed(2)]);
+  }
+  for (const day of [59, 90, 120]) if (day < leaves) labels.push([customer, dayOf(day), Number(leaves <= day + 30)]);
+}
+write('churn/labels.csv', csv(['customer', 'day', 'churned'], labels));
+write('churn/plans.csv', csv(['customer', 'since', 'plan'], plans));
+write('churn/orders.csv', csv(['customer', 'placed', 'amount'], orders));
+
+const CALM = [
+  'How do I add a second workspace?',
+  'Thanks for the quick help, it works now.',
+  'Where can I download my invoice?',
+  'Please update our billing address.',
+];
+const UPSET = [
+  'The export failed again, this is terrible.',
+  'We were charged twice and want a refund.',
+  'Login is broken for the whole team!',
+  'Still no answer, I will cancel.',
+];
+const CONTACTS = [
+  () => `Write to user${between(1, 999)}@example.com.`,
+  () => `Call (202) 555-01${between(10, 99)}.`,
+  () => '',
+];
+const tiers = times(80, () => pick(['free', 'free', 'team', 'enterprise']));
+write(
+  'tutorial/customers.csv',
+  csv(
+    ['customer', 'tier', 'seats'],
+    tiers.map((tier, n) => [n + 1, tier, between(1, tier === 'free' ? 5 : 200)]),
+  ),
+);
+for (const [day, chatShare] of [0.2, 0.7].entries()) {
+  const tickets = times(400, (n) => {
+    const [customer, isUpset] = [between(1, 80), random() < 0.35];
+    const escalated = random() < (isUpset ? 0.75 : 0.05) + (tiers[customer - 1] === 'enterprise' ? 0.15 : 0);
+    const text = `"${`${pick(isUpset ? UPSET : CALM)} ${pick(CONTACTS)()}`.trim()}"`;
+    return [400 * day + n + 1, customer, random() < chatShare ? 'chat' : 'email', text, Number(escalated)];
+  });
+  write(
+    `tutorial/${day ? 'day-2' : 'tickets/day-1'}.csv`,
+    csv(['id', 'customer', 'channel', 'text', 'escalated'], tickets),
+  );
+}

@@ -5,5 +5,6 @@ input:
 steps:
   - shouting: { column: review_text }
   - relative_length
+  - mood
 output:
   path: out

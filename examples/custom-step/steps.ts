@@ -1,2 +1,3 @@
+export { mood } from './mood';
 export { relativeLength } from './relative-length';
 export { shouting } from './shouting';

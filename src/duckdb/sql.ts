@@ -24,6 +24,9 @@ export function parquetFiles(paths: readonly string[]): string {
 /** A subquery that keeps its rows in order. No filter is moved into it, so it sees exactly the rows meant for it. */
 export const fenced = (query: string): string => `(SELECT * FROM (${query}) OFFSET 0)`;
 
+/** A condition that DuckDB cannot prove false. If it could, it would skip the query below, with all that is counted there. */
+export const opaque = (condition: string): string => `(${condition}) OR random() < 0`;
+
 let tables = 0;
 /** A name for a temporary table. */
 export const tableName = (): string => `${INTERNAL_PREFIX}table_${tables++}`;

@@ -1,9 +1,7 @@
-import { VECTOR_TYPE } from '../columns';
-import { isInteger, isNumber, isNumberList, isVector, typeName } from '../duckdb/types';
-import { SchemaError, SpecError } from '../errors';
-import type { FittedStep, Port, RowStep } from '../steps/kernel-step';
+import { SpecError } from '../errors';
+import type { FittedStep, RowStep } from '../steps/kernel-step';
+import { KIND_TYPES, portField } from '../steps/ports';
 import type { Field, Table } from '../steps/table-step';
-import type { ValueKind } from '../text/batch/batch';
 import type { Compilation } from './compilation';
 import type { Action, KernelFit, Slot } from './plan';
 
@@ -12,32 +10,6 @@ interface Program extends Table {
   readonly shared: Compilation;
   readonly lastSplit?: { selector: string };
   add(action: Action, reads: readonly (string | undefined)[], writes: readonly Field[]): void;
-}
-
-export const KIND_TYPES: Record<ValueKind, string> = {
-  text: 'VARCHAR',
-  tokens: 'VARCHAR[]',
-  vector: VECTOR_TYPE,
-  floats: 'FLOAT[]',
-  int: 'INTEGER',
-  double: 'DOUBLE',
-  boolean: 'BOOLEAN',
-};
-
-const CASTS: Partial<Record<ValueKind, (type: string) => boolean>> = {
-  int: isInteger,
-  double: isNumber,
-  floats: isNumberList,
-  vector: isVector,
-};
-
-function fieldFor({ name, kind }: Port, program: Program): Field {
-  const [field, type] = [program.field(name), KIND_TYPES[kind]];
-  if (field.type === type) return field;
-  if (CASTS[kind]?.(field.type)) return program.compute(program.formula(`CAST(${field.id} AS ${type})`, type));
-  const mend = kind === 'text' ? ' Name another column, or make this one text with input.schema or derive.' : '';
-  const problem = `the column "${field.name}" is ${typeName(field.type)}, but must be ${typeName(type)}.`;
-  throw new SchemaError('wrong_type', problem + mend);
 }
 
 /** The unfitted steps that made a slot's tokens or vectors, first to last, less the names of their columns. */
@@ -85,7 +57,7 @@ export function addKernelStep(step: RowStep | FittedStep, options: unknown, prog
   if (reads.length === 0) throw new SpecError('bad_plugin', 'a step must read at least one column');
   const twice = writes.find((port, index) => writes.findIndex(({ name }) => name === port.name) !== index);
   if (twice) throw new SpecError('invalid_spec', `it would write two columns named "${twice.name}"`);
-  const inputs = reads.map((port) => fieldFor(port, program));
+  const inputs = reads.map((port) => portField(port, program));
   for (const [index, field] of addKernel(step, options, inputs, program).entries()) {
     program.name(field, writes[index].name);
   }

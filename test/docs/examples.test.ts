@@ -22,7 +22,7 @@ beforeAll(temporalBinary, 600_000);
 
 test('each example has a test here', () => {
   const folders = readdirSync(example()).filter((name) => !name.includes('.'));
-  expect(folders).toEqual(['book-reviews', 'custom-step', 'support-notes', 'turnover']);
+  expect(folders).toEqual(['book-reviews', 'churn', 'custom-step', 'support-notes', 'turnover', 'tutorial']);
 });
 
 test("support-notes, on Temporal, gives the README's figures", async () => {
@@ -47,6 +47,24 @@ test('custom-step runs the steps of its plugin', async () => {
   const { review_text, shouting } = rows.find((row) => row.review_text === 'Meh.');
   expect([review_text, shouting]).toEqual(['Meh.', 1 / 3]);
   expect(rows.reduce((sum, row) => sum + row.relative_length, 0)).toBeCloseTo(rows.length);
+  const [first, second] = rows.filter(({ rating }) => rating === 4).sort((a, b) => a.id - b.id);
+  expect([first.mood, second.mood]).toEqual([0.2 * first.shouting, 0.8 * first.mood + 0.2 * second.shouting]);
+});
+
+test('churn gives each label what was known before its day', async () => {
+  const { out, manifest } = await runExample('churn', '--engine', 'inline');
+  const csv = (name) => `read_csv(${literal(example('churn', `${name}.csv`))})`;
+  const expected = await withWorkspace(({ db }) =>
+    db.rows(`SELECT customer, day,
+      (SELECT arg_max(plan, since) FROM ${csv('plans')} p WHERE p.customer = l.customer AND since <= day) AS plan,
+      (SELECT count(*)::INTEGER FROM ${csv('orders')} o WHERE o.customer = l.customer AND placed < day AND placed >= day - 30) AS orders_30d
+      FROM ${csv('labels')} l ORDER BY ALL`),
+  );
+  const rows = (await outputRows(out)).sort((a, b) => a.customer - b.customer || a.day - b.day);
+  expect(rows.map(({ plan, orders_30d }) => [plan, orders_30d])).toEqual(
+    expected.map(({ plan, orders_30d }) => [plan, orders_30d]),
+  );
+  expect(manifest.joins).toEqual([{ table: 'plans', matched: rows.length, unmatched: 0 }]);
 });
 
 test('turnover is the same in YAML and in TypeScript', async () => {

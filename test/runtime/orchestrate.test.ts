@@ -139,3 +139,70 @@ test('a committed run stays a success when its work cannot be removed', async ()
   const manifest = await orchestrate(activities, request, identity);
   expect(manifest).toMatchObject({ status: 'succeeded', warnings: [expect.stringContaining('could not be removed')] });
 });
+
+describe('stages that do not read each other', () => {
+  const DIAMOND = [[], [], [0, 1]];
+  function graph(options) {
+    const made = stub([6, 6, 2], options);
+    const { plan } = made.activities;
+    const order = [];
+    const activities = {
+      ...made.activities,
+      async plan(call) {
+        const planned = await plan(call);
+        return { ...planned, stages: planned.stages.map((stage, index) => ({ ...stage, after: DIAMOND[index] })) };
+      },
+      runTask(call) {
+        order.push(call.stage);
+        return made.activities.runTask(call);
+      },
+      async merge(call) {
+        order.push(`merge ${call.stage}`);
+        await made.activities.record(call);
+      },
+    };
+    return { activities, order, seen: made.seen };
+  }
+
+  test('run side by side within one concurrency, and before the stage that reads both', async () => {
+    const { activities, order, seen } = graph({ concurrency: 8 });
+    expect((await orchestrate(activities, request, identity)).status).toBe('succeeded');
+    expect(order.indexOf(1)).toBeLessThan(order.indexOf('merge 0'));
+    expect(order.slice(-2)).toEqual([2, 2]);
+    expect([seen.widest, seen.receipts.map(({ length }) => length)]).toEqual([8, [6, 6, 2]]);
+  });
+
+  test('keep their finished tasks when one of them fails', async () => {
+    const onTask = ({ stage, task }) => {
+      if (stage === 1 && task === 0) throw new DataError('bad', 'Bad.');
+    };
+    const { activities, order, seen } = graph({ concurrency: 12, onTask });
+    expect((await orchestrate(activities, request, identity)).error.message).toBe('Bad.');
+    expect([order.includes(2), seen.receipts.map(({ length }) => length)]).toEqual([false, [6, 5, 0]]);
+  });
+
+  test('are handed over at any point, and each task still runs once', async () => {
+    const { activities, order, seen } = graph({ concurrency: 3 });
+    const again = (from) => {
+      const started = order.length;
+      const handOver = {
+        due: () => order.length >= started + 4,
+        to: (position) => again(JSON.parse(JSON.stringify(position))),
+      };
+      return orchestrate(activities, request, identity, { from, handOver });
+    };
+    expect((await again()).status).toBe('succeeded');
+    expect([seen.tasks.length, seen.receipts.map(({ length }) => length)]).toEqual([14, [6, 6, 2]]);
+  });
+});
+
+test('a run that release 1 handed over goes on from its stage and task', async () => {
+  const { activities, seen } = stub([3, 5, 2]);
+  const planned = await activities.plan({ identity });
+  const from = { identity, planned, stage: 1, next: 3, done: 3, reused: 0, failed: 0, rows: 30 };
+  expect((await orchestrate(activities, request, identity, { from })).status).toBe('succeeded');
+  expect([seen.tasks, seen.calls]).toEqual([
+    [3, 4, 0, 1],
+    ['merge', 'commit', 'tidy'],
+  ]);
+});

@@ -11,7 +11,6 @@ export const frequency = tableStep({
     state: z.array(z.tuple([z.string(), z.number()])),
     aggregate: ({ inputs: [{ id }] }, rows) =>
       `SELECT ${id}::VARCHAR AS v, count(*) AS n FROM ${rows} WHERE v IS NOT NULL GROUP BY v`,
-    combine: (_, parts) => `SELECT v, sum(n)::BIGINT AS n FROM ${parts} GROUP BY v`,
     async merge({ params, inputs }, parts, { db, warn }) {
       const counts = await db.rows(
         `SELECT v, sum(n)::DOUBLE AS total FROM ${parts} GROUP BY v HAVING total >= ${params.least} ORDER BY v`,

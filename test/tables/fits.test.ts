@@ -75,3 +75,37 @@ describe("a user's fitted step", () => {
     expect((await failure(['seen'], ROWS)).message).toMatch(/step 1 \(seen\).*plain JSON/);
   });
 });
+
+test("a keyed step of one's own gets each group whole and in order, and its faults name it", async () => {
+  const keyed = (group) => [
+    defineStep({
+      name: 'so_far',
+      reads: { a: 'text', n: 'int' },
+      writes: { seen: 'text' },
+      by: ['b'],
+      orderBy: ['a desc'],
+      group,
+    }),
+  ];
+  const plugins = keyed((rows) =>
+    rows.map((_, last) => ({
+      seen: rows
+        .slice(0, last + 1)
+        .map(({ n }) => n)
+        .join(),
+    })),
+  );
+  const rows = await apply(['so_far'], ROWS.slice(0, 7), { files: 3, plugins });
+  expect(rows.sort((a, b) => a.n - b.n).map(({ seen }) => seen)).toEqual([
+    '2,6,0',
+    '3,1',
+    '2',
+    '3',
+    '2,6,0,4',
+    '3,1,5',
+    '2,6',
+  ]);
+  expect((await failure(['so_far'], ROWS, { plugins: keyed(() => []) })).message).toMatch(
+    /step 1 \(so_far\): It gave 0 results for a group of 15/,
+  );
+});

@@ -1,4 +1,4 @@
-import { fenced, identifier, listOf, tableName } from '../../duckdb/sql';
+import { fenced, identifier, listOf, opaque, tableName } from '../../duckdb/sql';
 import { entryCount } from '../../plan/entry-names';
 import { inputsOf, keepsRows } from '../../plan/graph/properties';
 import { type Operation, type OperationOf, POSITION, type TableFit } from '../../plan/plan';
@@ -66,7 +66,7 @@ export class StageQuery {
         return this.#extend(operation.formulas, operation.writes);
       case 'filter': {
         const { from, star } = aliased(`SELECT * FROM ${fenced(this.#query)}`, [operation.formula]);
-        this.#query = `SELECT * FROM ${fenced(`SELECT ${star} FROM ${from} WHERE ${operation.formula.sql}`)}`;
+        this.#query = `SELECT * FROM ${fenced(`SELECT ${star} FROM ${from} WHERE ${opaque(operation.formula.sql)}`)}`;
         return;
       }
       case 'apply': {

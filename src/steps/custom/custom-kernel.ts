@@ -40,7 +40,8 @@ const FITS: Record<Port['kind'], (cell: unknown) => boolean> = {
   vector: () => false,
 };
 
-function columnOf({ name, kind }: Port, cells: unknown[], count: number): Values {
+/** A user's values as a column. It refuses those of another type. */
+export function columnOf({ name, kind }: Port, cells: unknown[], count: number): Values {
   if (cells.length !== count) {
     throw new DataError('bad_plugin', `It gave ${cells.length} values of "${name}" for ${count} rows.`);
   }

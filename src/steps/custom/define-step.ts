@@ -1,7 +1,9 @@
 import type { Table as ArrowTable } from 'apache-arrow';
 import { type ZodType, z } from 'zod';
 import type { FittedStep, RowStep } from '../kernel-step';
+import type { TableStep } from '../table-step';
 import { customFit, type FitDefinition } from './custom-fit';
+import { customGroup, type GroupDefinition } from './custom-group';
 import { batchKernel, rowKernel } from './custom-kernel';
 
 /** The JavaScript value of each type of column that a custom step can read or write. */
@@ -37,16 +39,19 @@ export type StepDefinition<
 } & (
   | { row(row: Cells<Reads>, options: Options, state: State): Cells<Writes> }
   | { batch(batch: ArrowTable, options: Options, state: State): Results<Writes> }
+  | (GroupDefinition<Cells<Reads>, Cells<Writes>, Options> & { fit?: undefined })
 );
 
 export type CustomStep<Options = unknown, Input = Options> = { name: string; custom: true } & (
   | RowStep<Options, Input>
   | FittedStep<Options, Input>
+  | TableStep<Options, Input>
 );
 
 /**
- * A step of your own, to export from a module that is given to `--plugin`. It maps one `row` at a time, or a `batch`
- * of rows as an Arrow table. With `fit`, it first learns from the training rows. It must give the same result whenever
+ * A step of your own, to export from a module that is given to `--plugin`. It maps one `row` at a time, a `batch`
+ * of rows as an Arrow table, or each `group` of rows with the same keys. With `fit`, it first learns from the training rows.
+ * It must give the same result whenever
  * it is called, as a partition may be retried.
  */
 export function defineStep<
@@ -63,11 +68,15 @@ export function defineStep<
     reads: ports(definition.reads, options),
     writes: ports(definition.writes, options),
   });
-  const step = {
+  const named = {
     custom: true as const,
     name: definition.name,
     summary: definition.summary ?? definition.name,
     options: definition.options ?? (z.strictObject({}) as unknown as ZodType<Options, Input>),
+  };
+  if ('group' in definition) return { ...named, kind: 'table', ...customGroup(definition, columns) };
+  const step = {
+    ...named,
     columns,
     open: (options: Options, _context: unknown, state?: unknown) =>
       'row' in definition

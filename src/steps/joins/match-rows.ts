@@ -1,4 +1,4 @@
-import { listOf } from '../../duckdb/sql';
+import { listOf, opaque } from '../../duckdb/sql';
 import { DataError } from '../../errors';
 import type { Doubles } from '../../text/batch/batch';
 import { idsOf } from '../field';
@@ -86,7 +86,7 @@ export const matchRows: Operator<Params, Detail> = {
         'Set many: true to get a row for each match, or leave one row for each key with dedupe or aggregate.';
       throw new DataError('repeated_key', message, { position });
     });
-    const kept = type === 'left' ? 'true' : `nth IS ${type === 'anti' ? '' : 'NOT'} NULL`;
+    const kept = type === 'left' ? 'true' : opaque(`nth IS ${type === 'anti' ? '' : 'NOT'} NULL`);
     return `SELECT ${listOf([...pass, ...outputs.map(({ id }) => id)])} FROM (${counted}) WHERE ${kept}`;
   },
 };
