@@ -1,4 +1,4 @@
-// npm run bench -- [steps] [tasks] [JOB ...] [--scale 1] [--runs 3] [--workers N] [--no-peers]
+// npm run bench -- [steps] [tasks] [daily] [serving] [JOB ...] [--scale 1] [--runs 3] [--workers N] [--no-peers]
 const { execFileSync, spawnSync } = require('node:child_process');
 const { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } = require('node:fs');
 const { availableParallelism, cpus, tmpdir } = require('node:os');
@@ -8,6 +8,8 @@ const { cacheFolder } = require('../dist/src/cache-folder');
 const { literal } = require('../dist/src/duckdb/sql');
 const { withWorkspace } = require('../dist/src/duckdb/workspace');
 const { corpus, tinyFiles } = require('./corpus');
+const { benchDaily } = require('./daily');
+const { benchServing } = require('./serving');
 const { measure } = require('./measure');
 
 const TOKENS = [{ tokenize: {} }, { stop_words: {} }];
@@ -141,7 +143,12 @@ async function benchJob(name) {
 }
 
 async function main() {
-  const others = { steps: benchSteps, tasks: benchTasks };
+  const others = {
+    steps: benchSteps,
+    tasks: benchTasks,
+    daily: () => benchDaily(folder, Number(flags.scale), row),
+    serving: () => benchServing(folder, row),
+  };
   const known = [...Object.keys(others), ...Object.keys(JOBS)];
   const unknown = positionals.find((name) => !known.includes(name));
   if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${known.join(', ')}.`);

@@ -8,7 +8,7 @@ steps:
       column: clean_text
       as: { text_length: review_length_chars, word_count: review_length_words }
   - filter: review_length_chars >= 10
-  # The vocabulary and its weights are learnt from `train` alone.
+  # The vocabulary and its weights are fitted on `train` alone.
   - tokenize: { column: clean_text, pattern: " ", as: review_words }
   - stop_words: { column: review_words, as: review_words }
   - count_vectorize: { column: review_words, vocab_size: 5000, as: tfidf_features }

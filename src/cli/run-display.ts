@@ -75,7 +75,7 @@ export class RunDisplay {
     const next = id ? `atlas retry ${id}` : 'run the same command again';
     const more: [string, string?][] = [
       ['Log', this.#file?.path],
-      ['Next', status === 'failed' && manifest.work_folder ? `mend the cause, then ${next}` : undefined],
+      ['Next', status === 'failed' && manifest.work_folder ? `fix the cause, then ${next}` : undefined],
     ];
     if (brief) this.#print(`${this.#paint('red', 'error:')} ${printable(error?.message ?? '')}`);
     else this.#print(`\n${summary(manifest, seconds, this.#paint, more).trimEnd()}`);

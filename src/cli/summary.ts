@@ -2,6 +2,7 @@ import { relative, sep } from 'node:path';
 import { counted, grouped } from '../../workflows/progress';
 import type { Manifest } from '../manifest';
 import { withoutCellValues } from '../output-entries';
+import { percent } from '../report/numbers';
 import { duration, type Paint, printable } from './terminal';
 
 /** A path as the user would type it. */
@@ -31,6 +32,15 @@ export function summary(manifest: Manifest, seconds: number, paint: Paint, more:
   add('Error', [error?.message], 'red');
   if (manifest.files?.skipped) add('Files', [tally(Object.entries(manifest.files))]);
   if (status === 'succeeded') add('Rows', [tally(Object.entries(rows))]);
+  const drops = manifest.filtered_by?.map(({ step, rows }): [string, number] => [`by step ${step}`, rows]) ?? [];
+  if (status === 'succeeded') add('Filtered', [tally(drops)]);
+  add(
+    'Joins',
+    manifest.joins?.map(
+      ({ table, matched, unmatched }) =>
+        `${table}: ${percent(matched / (matched + unmatched || 1))} matched, ${counted(unmatched, 'row')} not`,
+    ) ?? [],
+  );
   if (partitions) add('Partitions', [grouped(partitions) + (reused ? `, ${grouped(reused)} reused` : '')]);
   const findings = Object.entries(manifest.findings).filter(([, count]) => count);
   add('Findings', [tally(findings.sort((a, b) => b[1] - a[1]))]);

@@ -18,10 +18,10 @@ import { TASK_FILES } from './work/task-result';
 
 export const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
 
-const MENDS: Record<string, string> = {
-  invalid_encoding: 'Set input.encoding if the file is not UTF-8; else mend it',
+const FIXES: Record<string, string> = {
+  invalid_encoding: 'Set input.encoding if the file is not UTF-8; else fix it',
   too_few_cells: 'Set input.pad_rows to true to read missing cells as nulls, or input.skip_footer if these are notes',
-  wrong_type: 'Mend the input or its type in input.schema',
+  wrong_type: 'Fix the input or its type in input.schema',
 };
 
 /** Fails the run if too many of the rows that a stage's `tasks` met in a table could not be read. */
@@ -43,7 +43,7 @@ export async function judgeRejected(plan: Plan, stage: number, tasks: readonly F
     'too_many_rejected',
     `${whole(unreadable)} of ${whole(read)} rows (${percent(unreadable / read)}) could not be read, and ` +
       `${options}.max_rejected allows ${percent(maxRejected)}. The first is in ${place} (${reason}). ` +
-      `${MENDS[reason] ?? 'Mend the input'}, or raise ${options}.max_rejected.`,
+      `${FIXES[reason] ?? 'Fix the input'}, or raise ${options}.max_rejected.`,
   );
 }
 

@@ -6,7 +6,7 @@ import { loadSpec } from '../../src/spec/load-spec';
 import { jsonLines, tempFolder } from '../support/folders';
 import { apply, runRequest } from '../support/pipeline';
 
-const docs = readdirSync(packageFile('docs')).filter((name) => name.endsWith('.md'));
+const docs = readdirSync(packageFile('docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
 const pages = ['README.md', 'CONTRIBUTING.md', ...docs.map((name) => `docs/${name}`)];
 const textOf = (page) => readFileSync(packageFile(page), 'utf8');
 const specsIn = (page) => Array.from(textOf(page).matchAll(/```yaml\n(.*?)```/gs), ([, yaml]) => parse(yaml));
@@ -19,7 +19,11 @@ const SAMPLE = Array.from({ length: 6 }, (_, n) => ({
   raw_features: { type: 0, size: 4, indices: [1], values: [1.5] },
 }));
 
-const shown = pages.flatMap((page) => specsIn(page).map((spec, index) => [`${page} #${index + 1}`, spec]));
+/** These show their own files, and are run on those. */
+const WALKED = ['docs/tutorial.md', 'docs/joins.md'];
+const shown = pages
+  .filter((page) => !WALKED.includes(page))
+  .flatMap((page) => specsIn(page).map((spec, index) => [`${page} #${index + 1}`, spec]));
 
 test.each(shown)('%s is valid, and runs on a sample', async (_, spec) => {
   await loadSpec(spec);
@@ -49,6 +53,7 @@ test('the table steps give what docs/tables.md says', async () => {
     { yearly: [40, null, 360] },
     { status: ['HOURLY', 'HOURLY', 'SALARIED', 'SALARIED'] },
     { size: [2, 2, 2, 1], spread: [3, 3, 3, 0] },
+    { paid: [23, null, 90] },
     { raise: [null, 3, null, null], recent: [10, 11.5, null, 90] },
     { pay: [10, 13, 12, 90] },
     { pay: [10, 13, null, 71] },
