@@ -5,7 +5,15 @@ import type { ValueKind, Values } from '../text/batch/batch';
 export interface Argument {
   sql: string;
   kind: ValueKind;
+  /** The same value for one record, from its fields' values, so that serving needs no SQL. Undefined where it cannot be sure. */
+  twin?(cellOf: (id: string) => unknown): unknown;
 }
+
+export const asDouble = (id: string): Argument => ({
+  sql: `${id}::DOUBLE`,
+  kind: 'double',
+  twin: (cellOf) => (cellOf(id) === null ? null : Number(cellOf(id))),
+});
 
 /** What a step may use while its part of a task's query is put together. */
 export interface QueryTools {

@@ -27,15 +27,18 @@ export interface Featurizer {
   close(): Promise<void>;
 }
 
-function cellOf(record: Record<string, unknown>, { name, type }: Field): string | null {
+function cellOf(record: Record<string, unknown>, { name }: Field): unknown {
   const key = Object.hasOwn(record, name)
     ? name
     : findColumn(
         Object.keys(record).map((name) => ({ name })),
         name,
       )?.name;
-  const value = key === undefined ? undefined : record[key];
-  if (value === undefined || value === null) return null;
+  return key === undefined ? null : (record[key] ?? null);
+}
+
+function textOf(value: unknown, { type }: Field): string | null {
+  if (value === null) return null;
   if (isNested(type)) return JSON.stringify(value, (_, item) => (typeof item === 'bigint' ? String(item) : item));
   return value instanceof Date ? value.toISOString() : String(value).toWellFormed();
 }
@@ -58,7 +61,7 @@ export async function openFeaturizer(source: string | object, options: Featurize
     db.close();
     await rm(scratch, { recursive: true, force: true });
   }
-  const { taken, statement, functions, finish } = await compile(source, options, { db, scratch }).catch(
+  const { taken, statement, functions, direct, finish } = await compile(source, options, { db, scratch }).catch(
     async (error) => {
       await close();
       throw error;
@@ -66,9 +69,12 @@ export async function openFeaturizer(source: string | object, options: Featurize
   );
 
   async function featurize(record: Record<string, unknown>) {
+    const cells = taken.map((field) => cellOf(record, field));
+    const quick = direct?.(cells);
+    if (quick) return quick;
     functions.error = undefined;
     try {
-      const [row = null] = await statement(taken.map((field) => cellOf(record, field)));
+      const [row = null] = await statement(taken.map((field, index) => textOf(cells[index], field)));
       await finish();
       return row;
     } catch (error) {

@@ -15,6 +15,7 @@ import type { ScalarFunctions } from '../bridge/scalar-functions';
 import { openStage } from '../task/open-stage';
 import type { OtherRows } from '../task/query-context';
 import { StageQuery } from '../task/stage-query';
+import { type Direct, directSteps } from './direct-steps';
 import { holdTables } from './served-tables';
 
 export interface RecordQuery {
@@ -22,6 +23,7 @@ export interface RecordQuery {
   taken: Field[];
   query: string;
   functions: ScalarFunctions;
+  direct?: Direct;
   /** To be called each time that it has run. */
   finish(): Promise<void>;
 }
@@ -78,7 +80,7 @@ export async function recordQuery(
     const otherOf = (operation: Operation) => others.get(operation) as OtherRows;
     const open = await openStage(operations, { steps, states, fits, threads: 1, otherOf }, workspace);
     const builder = new StageQuery({ query: rows, fields: [], ordered: true }, open);
-    return { query: await builder.build(operations, gives), functions: open.functions, finish: () => builder.finish() };
+    return { query: await builder.build(operations, gives), open, finish: () => builder.finish() };
   }
 
   const read = inputsOf(own, wanted);
@@ -88,5 +90,6 @@ export async function recordQuery(
   );
   const built = await build(`SELECT ${listOf([...cells, `1::BIGINT AS ${POSITION.id}`])}`, own, wanted);
   const query = `SELECT ${fields.map(({ id, name }) => `${id} AS ${identifier(name)}`).join(', ')} FROM (${built.query})`;
-  return { ...built, taken, query };
+  const { open, finish } = built;
+  return { taken, query, finish, functions: open.functions, direct: await directSteps(own, taken, fields, open) };
 }

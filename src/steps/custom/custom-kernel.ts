@@ -8,7 +8,8 @@ interface Ports {
   writes: Port[];
 }
 
-function cellsOf(column: Values): unknown[] {
+/** A column as JavaScript's values. */
+export function cellsOf(column: Values): unknown[] {
   const each = (cell: (row: number) => unknown) =>
     Array.from({ length: column.count }, (_, row) => (column.valid?.[row] === 0 ? null : cell(row)));
   switch (column.kind) {

@@ -6,7 +6,7 @@ import { numberedEntries } from '../entries';
 import { fitter } from '../fitter';
 import { writes } from '../options';
 import { type Field, type Table, tableStep } from '../table-step';
-import { someColumns } from './columns';
+import { doubleOf, someColumns } from './columns';
 import { joinVectors } from './join-vectors';
 
 /** The size of a vector that came with the input. A null one has none, so it is learnt from the others. */
@@ -37,9 +37,9 @@ function vectorOf(field: Field, table: Table): Field {
 
 /** What the kernel reads of a column, and what its entries stand for. */
 function partOf(field: Field, table: Table) {
-  const { id, name, type } = field;
+  const { name, type } = field;
   if (isNumber(type) || type === 'BOOLEAN') {
-    return { name, inputs: [type === 'DOUBLE' ? field : table.compute(table.formula(`${id}::DOUBLE`, 'DOUBLE'))] };
+    return { name, inputs: [doubleOf(field, table)] };
   }
   const [vector, known] = [vectorOf(field, table), table.sizeOf(field)];
   if (known) return { name, inputs: [vector, known], entries: table.entriesOf(field) };

@@ -1,19 +1,36 @@
 import { z } from 'zod';
-import { doubleLiteral } from '../../duckdb/sql';
+import type { Doubles, Ints } from '../../text/batch/batch';
 import { fitter } from '../fitter';
+import { rowStep } from '../kernel-step';
+import { asDouble } from '../query-tools';
 import { cutPoints } from '../statistics/overall-statistics';
-import { type Field, tableStep } from '../table-step';
-import { columnsOf, eachColumn, finiteValues, forEachColumn, writeEach } from './columns';
+import { tableStep } from '../table-step';
+import { columnsOf, doubleOf, eachColumn, finiteValues, forEachColumn, writeEach } from './columns';
 
-/** How many of the ascending `edges` a value has reached, by halving. */
-function bucketOf({ id }: Field, edges: readonly number[]): string {
-  function among(low: number, high: number): string {
-    const middle = (low + high) >> 1;
-    if (low === high) return String(low);
-    return `CASE WHEN ${id}::DOUBLE < ${doubleLiteral(edges[middle])} THEN ${among(low, middle)} ELSE ${among(middle + 1, high)} END`;
+/** How many of the ascending `edges` each value has reached. */
+function bucketsOf({ count, valid, values }: Doubles, edges: readonly number[]): Ints {
+  const [buckets, known] = [new Int32Array(count), new Uint8Array(count)];
+  for (let row = 0; row < count; row++) {
+    let [low, high] = [0, edges.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (values[row] < edges[middle]) high = middle;
+      else low = middle + 1;
+    }
+    buckets[row] = low;
+    known[row] = valid?.[row] === 0 || Number.isNaN(values[row]) ? 0 : 1;
   }
-  return `CASE WHEN NOT isnan(${id}::DOUBLE) THEN (${among(0, edges.length)})::INTEGER END`;
+  return { kind: 'int', count, valid: known, values: buckets };
 }
+
+const bySplits = rowStep({
+  summary: 'Numbers the range between splits that a value lies in',
+  options: z.object({ splits: z.array(z.number()) }),
+  columns: () => ({ reads: [{ name: '', kind: 'double' }], writes: [{ name: '', kind: 'int' }] }),
+  open:
+    ({ splits }) =>
+    ([values]) => [bucketsOf(values as Doubles, splits)],
+});
 
 const ascending = z
   .array(z.number())
@@ -34,7 +51,10 @@ const fit = fitter<{ buckets: number }, { edges: number[][] }>({
     }
     return { edges };
   },
-  apply: ({ inputs }, { edges }) => inputs.map((column, place) => bucketOf(column, edges[place])),
+  apply: ({ inputs }, { edges }, { call }) =>
+    inputs.map(({ id }, place) =>
+      call([asDouble(id)], 'int', ([values]) => bucketsOf(values as Doubles, edges[place])),
+    ),
 });
 
 export const bucketize = tableStep({
@@ -47,10 +67,11 @@ export const bucketize = tableStep({
     })
     .refine(({ splits, buckets }) => !splits !== !buckets, 'expected either splits or buckets'),
   fit,
+  kernels: { bySplits },
   plan(options, table) {
     const [{ splits, buckets }, inputs] = [options, columnsOf(options, 'number', table)];
     const results = splits
-      ? inputs.map((column) => table.compute(table.formula(bucketOf(column, splits), 'INTEGER')))
+      ? inputs.map((column) => table.run('bySplits', { splits }, [doubleOf(column, table)])[0])
       : table.fit({ params: { buckets }, inputs, writes: inputs.map(() => ({ type: 'INTEGER' })) });
     writeEach(options, inputs, results, table);
   },

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { isNested, isNumber, typeName } from '../../duckdb/types';
 import { SchemaError } from '../../errors';
 import { columnList, nameAll } from '../options';
+import { asDouble } from '../query-tools';
 import type { Field, Table } from '../table-step';
 
 export const someColumns = columnList.refine((names) => names.length > 0, 'expected at least one column');
@@ -49,3 +50,6 @@ export const finiteValues = ({ id }: Field, rows: string): string =>
 /** One query for all columns of a fit. Each row says in `place` which column it is about. */
 export const forEachColumn = (columns: readonly Field[], query: (column: Field) => string): string =>
   columns.map((column, place) => `SELECT ${place} AS place, * FROM (${query(column)})`).join(' UNION ALL ');
+
+export const doubleOf = (field: Field, table: Table): Field =>
+  field.type === 'DOUBLE' ? field : table.compute(table.formula(asDouble(field.id).sql, 'DOUBLE'));

@@ -4,7 +4,7 @@ import type { Texts, Values } from '../../text/batch/batch';
 import { type Fitter, fitter } from '../fitter';
 import { tableStep } from '../table-step';
 import { columnsOf, eachColumn, forEachColumn, writeEach } from './columns';
-import { levelFinder, levelList, levelOf } from './levels';
+import { asLevel, levelFinder, levelList, levelOf } from './levels';
 
 const MOST_LEVELS = 10_000;
 
@@ -56,9 +56,7 @@ function levelStep({ summary, type, kind, encode, entries }: Encoding) {
       inputs.map((column, place) => {
         const { levels } = columns[place];
         const find = levelFinder(levels);
-        return call([{ sql: levelOf(column), kind: 'text' }], kind, ([texts]) =>
-          encode(find(texts as Texts), levels.length + 1),
-        );
+        return call([asLevel(column)], kind, ([texts]) => encode(find(texts as Texts), levels.length + 1));
       }),
   });
   return tableStep({

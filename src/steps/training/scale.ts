@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { doubleLiteral } from '../../duckdb/sql';
 import { DataError } from '../../errors';
+import type { Doubles } from '../../text/batch/batch';
 import { fitter, type MergeContext } from '../fitter';
+import { asDouble } from '../query-tools';
 import { momentSums, momentsOf } from '../statistics/moments';
 import { cutPoints } from '../statistics/overall-statistics';
 import { tableStep } from '../table-step';
@@ -46,13 +47,17 @@ const fit = fitter<{ method: Method }, { columns: z.output<typeof scaling>[] }>(
     }
     return { columns };
   },
-  apply: ({ inputs }, { columns }) =>
+  apply: ({ inputs }, { columns }, { call }) =>
     inputs.map(({ id }, place) => {
-      const [value, learnt] = [`${id}::DOUBLE`, columns[place]];
-      if (!learnt) return value;
-      if (learnt.spread === 0)
-        return `CASE WHEN NOT isnan(${value}) THEN ${doubleLiteral(learnt.constant)} ELSE ${value} END`;
-      return `(${value} - ${doubleLiteral(learnt.center)}) / ${doubleLiteral(learnt.spread)}`;
+      const { center, spread, constant } = columns[place] ?? { center: 0, spread: 1, constant: 0 };
+      return call([asDouble(id)], 'double', ([input]) => {
+        const { count, valid, values } = input as Doubles;
+        const scaled = new Float64Array(count);
+        for (let row = 0; row < count; row++) {
+          scaled[row] = spread === 0 && !Number.isNaN(values[row]) ? constant : (values[row] - center) / spread;
+        }
+        return { kind: 'double', count, valid, values: scaled };
+      });
     }),
 });
 

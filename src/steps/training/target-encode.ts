@@ -7,7 +7,7 @@ import { columnName } from '../options';
 import { fromUnits, inUnits } from '../statistics/moments';
 import { tableStep } from '../table-step';
 import { columnsOf, eachColumn, forEachColumn, someColumns, writeEach } from './columns';
-import { levelFinder, levelList, levelOf } from './levels';
+import { asLevel, levelFinder, levelList, levelOf } from './levels';
 import { rowHash } from './row-hash';
 
 interface Params {
@@ -94,10 +94,7 @@ const fit = fitter<Params, { columns: Encoding[] }>({
     columns.map(({ levels, values, byFold = [] }, place) => {
       const find = levelFinder(levels, levels.length + 1);
       const fold = trainingRow === 'false' ? '-1' : `CASE WHEN ${trainingRow} THEN ${inputs.at(-1)?.id} ELSE -1 END`;
-      const args = [
-        { sql: levelOf(inputs[place]), kind: 'text' as const },
-        { sql: fold, kind: 'int' as const },
-      ];
+      const args = [asLevel(inputs[place]), { sql: fold, kind: 'int' as const, twin: () => -1 }];
       return call(args, 'double', ([texts, folds]) => {
         const [places, { count, values: foldOf }] = [find(texts as Texts), folds as Ints];
         const [encoded, valid] = [new Float64Array(count), new Uint8Array(count)];
