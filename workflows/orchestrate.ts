@@ -23,7 +23,7 @@ export interface Hooks {
 }
 
 /** How often a run is planned again, for each failure that calls for it. Every `output_changed` is another run's success. */
-const RESTARTS = { work_lost: 2, output_changed: 20 };
+const RESTARTS = { work_lost: 2, output_changed: 20, guess_failed: 1 };
 
 const COMMIT_BEGUN = 'A commit had begun, and may have taken effect. Running the job again finishes it, once.';
 
@@ -50,7 +50,7 @@ export async function orchestrate(
   for (;;) {
     const run = new Run(activities, hooks, jobName(request));
     try {
-      const outcome = await (from ? run.resume(from) : run.start(request, identity, passes));
+      const outcome = await (from ? run.resume(from) : run.start(request, identity, passes, !left.guess_failed));
       if (!('status' in outcome)) return handOver(hooks, outcome);
       const manifest = joinManifests(passes?.manifest, outcome);
       if (!run.finishes) return manifest;
@@ -84,9 +84,19 @@ class Run {
     return this.#stages?.at.planned.finishes;
   }
 
-  async start(request: RunRequest, identity: RunIdentity, passes: Passes | undefined): Promise<Manifest | Position> {
+  async start(
+    request: RunRequest,
+    identity: RunIdentity,
+    passes: Passes | undefined,
+    thorough: boolean,
+  ): Promise<Manifest | Position> {
     this.hooks.onProgress?.(startingProgress(this.name));
-    const planned = await this.activities.plan({ request, identity, finished: passes?.finished });
+    const planned = await this.activities.plan({
+      request,
+      identity,
+      finished: passes?.finished,
+      ...(thorough && { thorough }),
+    });
     return 'skipped' in planned ? planned.skipped : this.resume(startingPosition(identity, planned, passes));
   }
 

@@ -44,6 +44,12 @@ function findingsOf(tasks: readonly FinishedTask[]): Record<string, number> {
   return Object.fromEntries(totals.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
+/** What tasks have found in files, and planning had not. */
+function readingWarnings(plan: Plan, tasks: readonly FinishedTask[]): string[] {
+  const found = new Set(tasks.flatMap(({ warnings = [] }) => warnings));
+  return [...found].filter((warning) => !plan.warnings.some((known) => known.endsWith(warning))).slice(0, 20);
+}
+
 function secondsSpanned(tasks: readonly FinishedTask[]): number {
   const fresh = tasks.filter(({ reused }) => !reused);
   const started = fresh.reduce((first, task) => Math.min(first, task.started), Number.POSITIVE_INFINITY);
@@ -80,7 +86,7 @@ export function manifestOf({ stored, plan }: RunStore, status: Manifest['status'
       tasks,
       seconds: secondsSpanned(stages[index]),
     })),
-    warnings: [...plan.warnings, ...tallies.warnings],
+    warnings: [...plan.warnings, ...readingWarnings(plan, stages.flat()), ...tallies.warnings],
   };
 }
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
+import { SchemaError, SpecError } from '../errors';
 import { keepsRows } from '../formats/output';
 import { emptyManifest, type Manifest } from '../manifest';
 import { tablesOf } from '../plan/graph/lines';
@@ -26,6 +27,9 @@ import { saveBaselines } from './sidecars/baselines';
 import { digest } from './work/digest';
 import { RunStore, WORK_VERSION } from './work/run-store';
 import { makeRunFolder, removeExpired, removeOvertaken, removeRun, runFolder } from './work/work-folder';
+
+/** Less text is read whole in a fraction of a second. */
+const GUESSED_ABOVE_BYTES = 32 << 20;
 
 async function readRequest(request: RunRequest, plugins: EngineOptions['plugins']) {
   const { spec, steps } = await loadSpec(request.spec, { input: request.input, output: request.output }, { plugins });
@@ -110,7 +114,7 @@ function summaryOf(store: RunStore): PlannedRun {
 
 /** Plans a run into a new work folder, or finds that it has been done. */
 export async function planRun(
-  { request, identity, finished = [] }: Parameters<Activities['plan']>[0],
+  { request, identity, finished = [], thorough }: Parameters<Activities['plan']>[0],
   { plugins, workers }: EngineOptions,
 ): Promise<PlannedRun | { skipped: Manifest }> {
   const { job, given } = await readRequest(request, plugins);
@@ -118,7 +122,9 @@ export async function planRun(
   const work = runFolder(spec, identity);
   const once = Boolean(request.once) && !request.full_refresh;
 
-  async function plan(workspace: Workspace): Promise<PlannedRun | { skipped: Manifest }> {
+  const guessing = { aboveBytes: GUESSED_ABOVE_BYTES, used: false };
+
+  async function plan(workspace: Workspace, guesses: boolean): Promise<PlannedRun | { skipped: Manifest }> {
     await recoverOutputs(
       outputsOf(spec)
         .filter(({ path }) => path)
@@ -127,7 +133,7 @@ export async function planRun(
     const found = await findPasses(job, { given, work, finished }, workspace);
     const { fingerprint } = found;
     for (const pass of found.passes) {
-      const plan = await planPass(job, pass, { workers, work }, workspace);
+      const plan = await planPass(job, pass, { workers, work, guessing: guesses ? guessing : undefined }, workspace);
       // The list has decided for an output that keeps its rows.
       if (once && !outputsIn(plan).some(keepsRows) && (await hasCommitted(outputsIn(plan), fingerprint, workspace)))
         continue;
@@ -154,7 +160,12 @@ export async function planRun(
   try {
     // If it cannot be made, the checks of the outputs or the first write say why.
     await makeRunFolder(work, spec).catch(() => {});
-    return await hidingTargets(templatesOf(spec), withWorkspace(plan, workers));
+    const planned = (guesses: boolean) => withWorkspace((workspace) => plan(workspace, guesses), workers);
+    // Later rows may have the column or the type that the first ones lack.
+    const mayBeGuess = (error: unknown) =>
+      guessing.used && (error instanceof SpecError || error instanceof SchemaError);
+    const settled = planned(!thorough).catch((error) => (mayBeGuess(error) ? planned(false) : Promise.reject(error)));
+    return await hidingTargets(templatesOf(spec), settled);
   } finally {
     // Planning may have unpacked input there. A late attempt must spare the plan of one that succeeded.
     await RunStore.open(work).catch(async (error) => {

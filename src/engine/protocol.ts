@@ -96,6 +96,8 @@ export interface Activities {
     request: RunRequest;
     identity: RunIdentity;
     finished?: number[];
+    /** Reads all of a text input for its types. A task asks for that by failing with the code `guess_failed`. */
+    thorough?: boolean;
   }): Promise<PlannedRun | { skipped: Manifest }>;
   runTask(call: TaskRef): Promise<Receipt>;
   /** Stores some of a stage's receipts, so that the caller can forget them. */

@@ -7,6 +7,11 @@ export interface InputContext extends Workspace {
   /** A folder that every worker can read, for pieces of files that cannot be split where they lie; null in a dry run. */
   work: string | null;
   warn(message: string): void;
+  /**
+   * With it, the types and the cuts of more text than `aboveBytes` are guessed from the start of each file, and `used` is
+   * set. Reading a partition that proves a guess wrong fails with the code `guess_failed`; then plan again without it.
+   */
+  guessing?: { aboveBytes: number; used?: boolean };
   /** The run's `{date}`, for `input.date_column`. A file that has a date of its own goes by that. */
   date?: string;
   /**

@@ -28,6 +28,7 @@ export interface PlanOptions {
   input?: Pick<PlanContext, 'source' | 'date' | 'knownColumns' | 'absentColumns'>;
   /** The files of the spec's tables, where the caller has listed them. */
   sources?: ReadonlyMap<string, Source | undefined>;
+  guessing?: PlanContext['guessing'];
   workers: number;
   /** The run's work folder; null for a dry run, which writes and downloads nothing. */
   work: string | null;
@@ -48,7 +49,7 @@ function wantedFields(sinks: readonly Sink[], checks: readonly CheckPlan[], prof
 
 /** Looks at the input, checks the spec against it, and decides the stages and their tasks. */
 export async function makePlan(spec: Spec, options: PlanOptions, workspace: Workspace): Promise<Plan> {
-  const { steps, model, carried, workers, work } = options;
+  const { steps, model, carried, workers, work, guessing } = options;
   if (!spec.input.path)
     throw new SpecError('missing_input', 'There is no input. Give --input, or input.path in the spec.');
   const warnings: string[] = [];
@@ -56,6 +57,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
   const input = await planInput(spec.input, {
     ...workspace,
     ...options.input,
+    guessing,
     work,
     defaultPartitionSize: (totalBytes) => defaultPartitionSize(totalBytes, spec, steps, workers),
     warn: (message) => warnings.push(message),
@@ -69,6 +71,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
       ...workspace,
       source: options.sources?.get(name),
       date: options.input?.date,
+      guessing,
       knownColumns: saved?.model.tables?.[name],
       work,
       defaultPartitionSize: (bytes) => defaultPartitionSize(bytes, { steps: table.steps }, steps, workers),

@@ -43,7 +43,7 @@ async function withAbsent(plan: (absent: Column[]) => Promise<Plan>, trained: Co
 export async function planPass(
   job: Job,
   pass: Pass,
-  resources: Pick<PlanOptions, 'workers' | 'work'>,
+  resources: Pick<PlanOptions, 'workers' | 'work' | 'guessing'>,
   workspace: Workspace,
 ): Promise<Plan> {
   const { listing, meaning, given, outputs } = pass;

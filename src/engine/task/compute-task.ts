@@ -105,5 +105,5 @@ export async function computeTask(
   const rejected = [...input.rejected, ...refused].map((rejection) => `${JSON.stringify(rejection)}\n`);
   if (rejected.length > 0) await writeFile(join(folder, TASK_FILES.rejected), rejected.join(''));
   const rows = { unreadable: input.rejected.length, taken: input.rows, kept, refused: refused.length };
-  return { rows, tallies, findings: open.findings, ...final };
+  return { rows, tallies, findings: open.findings, warnings: input.warnings, ...final };
 }

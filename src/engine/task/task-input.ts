@@ -35,6 +35,7 @@ export async function readInput(
     ordered: true,
     rows: partition.rows,
     rejected: partition.rejected,
+    warnings: partition.warnings,
     diagnose: () => partition.diagnose(),
   };
 }

@@ -33,6 +33,8 @@ export interface TaskResult {
   rows: { unreadable: number; taken: number; kept: number; refused: number };
   files: string[];
   findings: Findings;
+  /** About rows that planning did not read. */
+  warnings?: string[];
   /** Absent from release 1. */
   tallies?: Tallies;
   /** These are the last stage's: failing rows for each check, and parts for each output. */

@@ -57,6 +57,9 @@ export const CODECS = {
 
 const ALL: Codec[] = Object.values(CODECS);
 
+/** A guess at how much compression saves, for sizing partitions. */
+export const PACKING_RATIO = 4;
+
 /** How many of a file's first bytes tell its codec. */
 export const MAGIC_BYTES = 10;
 

@@ -1,36 +1,20 @@
 import { isUtf8 } from 'node:buffer';
-import { amongTest, uniqueNames } from '../scan/column-names';
-import type { FileOptions } from '../scan/reader';
 import { MOST_ROW_BYTES } from '../scan/text/cut-blocks';
 import { decodeData } from '../scan/text/decode-text';
 import type { Rewriter } from '../scan/text/rewriter';
 import type { BlockScan, TextFormat } from '../scan/text/text-format';
-import { type CellFacts, mergeFacts, noFacts } from './cell-facts';
+import { mergeFacts, noFacts } from './cell-facts';
 import { fieldNames } from './comment-lines';
+import { type CsvFacts, type CsvTask, cellsToLearn, TEXTS_ENOUGH } from './csv-facts';
 import { withoutFooter } from './footer';
 import { noteCell } from './note-cell';
 import { type CsvLayout, openCsv } from './open-csv';
 import { quoteSigns } from './quote-doubts';
-import { recordCutter } from './record-cutter';
+import { findRecord, recordCutter } from './record-cutter';
 import { RecordReader } from './record-reader';
-
-export interface CsvTask extends Pick<FileOptions, 'null_values' | 'keep_empty_rows' | 'pad_rows'> {
-  /** The columns to learn about; absent for all. */
-  wanted?: string[];
-  /** Of those, the ones to go on learning about after they have shown text. */
-  declared: string[];
-}
-
-export interface CsvFacts {
-  columns: CellFacts[];
-  /** Of `quoteSigns`. */
-  signs: number;
-}
+import { scanPlain, splitRegular } from './split-cells';
 
 export type CsvFormat = TextFormat<CsvLayout, CsvTask, CsvFacts>;
-
-/** After so many cells of text, a column is not looked at again in that block. */
-const TEXTS_ENOUGH = 32;
 
 const UNCLOSED =
   'a quote that never closes. The file is cut off, or its cells are not quoted and input.quote must be none';
@@ -60,10 +44,7 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
     clean: true,
     longest: 0,
   };
-  const columns = uniqueNames(names);
-  const isWanted = amongTest(task.wanted);
-  const learnt = columns.flatMap((name, cell) => (isWanted(name) ? [cell] : []));
-  const declared = columns.map(amongTest(task.declared));
+  const { learnt, declared } = cellsToLearn(task, names);
   const nulls = task.null_values && new Set(task.null_values);
   // A row may leave out cells that the header does not name.
   const [width, named] = [names.length, names.findLastIndex(Boolean) + 1 || names.length];
@@ -85,7 +66,7 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
     return isHeader ? 'repeated_header' : undefined;
   }
 
-  const hasBackslash = unit === 'line' && block.includes(92);
+  let backslash = unit === 'line' ? block.indexOf(92) : -1;
   for (let start = 0, end = 0; start < block.length && result.rows < limit; start = end) {
     end = reader.read(start);
     const line = result.lines;
@@ -110,7 +91,8 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
       continue;
     }
     result.longest = Math.max(result.longest, end - start);
-    if (hasBackslash || (reader.lineBreaks && dialect.separator !== 44)) {
+    if (backslash >= 0 && backslash < start) backslash = block.indexOf(92, start);
+    if ((backslash >= 0 && backslash < end) || (reader.lineBreaks && dialect.separator !== 44)) {
       result.facts.signs |= quoteSigns(reader, start, end, dialect, width);
     }
     for (const cell of learnt) {
@@ -124,7 +106,7 @@ function scan(block: Buffer, layout: CsvLayout, task: CsvTask, limit: number, ou
       noteCell(facts[cell], block, reader.starts[cell], reader.ends[cell]);
     }
     if (!output) continue;
-    if (output.origin !== undefined) output.add(`${output.origin + line}${separator}`);
+    output.lines.push(line);
     if (regular) output.keep(start, end);
     else output.add(blank ? `${separator.repeat(Math.max(0, width - 1))}\n` : regularRecord(reader, width, separator));
   }
@@ -136,7 +118,11 @@ export const format: CsvFormat = {
   open: async (path, options) => openCsv(path, await decodeData(path, options), 'line', options),
   cutter: ({ dialect }) => recordCutter(dialect),
   trim: withoutFooter,
+  findRecord: (window, { dialect }) => findRecord(window, dialect),
   scan,
+  scanPlain,
+  splitWritten: (block, { dialect, names }, { picked = [] }, output) =>
+    splitRegular(block, dialect.separator, names.length, picked, output),
   merge: (into, other) => ({
     columns: into.columns.map((facts, cell) => mergeFacts(facts, other.columns[cell])),
     signs: into.signs | other.signs,

@@ -3,6 +3,15 @@ import type { Dialect } from './record-reader';
 
 const [LF, SPACE, BACKSLASH] = [10, 32, 92];
 
+const MOST_TRIES = 100;
+
+/** Whether no cell is open after the quote at `at`, whatever came before: it cannot open a cell, and is in no pair. */
+function leavesClosed(bytes: Buffer, at: number, { quote, separator, padded, backslash }: Dialect): boolean {
+  const before = bytes[at - 1];
+  if (before === quote || before === separator || before === LF || bytes[at + 1] === quote) return false;
+  return !(padded && before === SPACE) && !(backslash && before === BACKSLASH);
+}
+
 /** Follows quotes by `RecordReader`'s rules, across chunks, without looking at each byte. */
 class RecordCutter implements Cutter {
   #inQuotes = false;
@@ -31,7 +40,19 @@ class RecordCutter implements Cutter {
     return -1;
   }
 
-  cut(chunk: Buffer, from: number, least: number): number {
+  /** The place after one of the last quotes before `least` that leave no cell open; else `from`. */
+  #shortcut(chunk: Buffer, from: number, least: number): number {
+    const own = chunk.subarray(from, Math.min(least, chunk.length - 1));
+    for (let at = own.length, tries = 0; at > 1 && tries < MOST_TRIES && this.dialect.quote >= 0; tries++) {
+      at = own.lastIndexOf(this.dialect.quote, at - 1);
+      if (at > 0 && leavesClosed(chunk, from + at, this.dialect)) return from + at + 1;
+    }
+    return from;
+  }
+
+  cut(chunk: Buffer, start: number, least: number): number {
+    const from = this.#shortcut(chunk, start, least);
+    if (from > start) this.#inQuotes = this.#mayOpen = this.#justClosed = this.#escaping = false;
     let pair = this.#justClosed ? from : -1;
     let lineEnd = -1;
     for (let at = from; ; ) {
@@ -105,4 +126,14 @@ class CommentCutter implements Cutter {
 export function recordCutter(dialect: Dialect): Cutter {
   const records = new RecordCutter(dialect);
   return dialect.comment === undefined ? records : new CommentCutter(records, dialect.comment);
+}
+
+/** Where a record starts in bytes from the middle of a file. Where no quote shows otherwise, that is at a line. */
+export function findRecord(window: Buffer, dialect: Dialect): number {
+  let at = dialect.quote < 0 ? -1 : window.indexOf(dialect.quote, 1);
+  while (at > 0 && at < window.length - 1) {
+    if (leavesClosed(window, at, dialect)) return new RecordCutter(dialect).cut(window, at - 1, at + 1);
+    at = window.indexOf(dialect.quote, at + 1);
+  }
+  return window.indexOf(LF) + 1 || -1;
 }

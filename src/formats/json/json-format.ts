@@ -7,6 +7,7 @@ import { type BlockScan, type Layout, POSITION, type TextFormat } from '../scan/
 import { documentLines } from './document-lines';
 import { JsonScanner, type JsonTask } from './json-scanner';
 import { mergeShapes, type Shape } from './shape';
+import { scanPlain, splitValues } from './split-values';
 import { wrappedLists } from './wrapped-rows';
 
 /** Whether the text is an array or an object over many lines, and not JSON Lines whose first line is odd. */
@@ -23,6 +24,7 @@ function isDocument(path: string, head: string): boolean {
 
 function writeRow(scanner: JsonScanner, start: number, end: number, line: number, output: Rewriter): void {
   let at = start;
+  output.lines.push(line);
   if (output.origin !== undefined) {
     const isEmpty = scanner.bytes[scanner.space(++at)] === 125;
     output.add(`{"${POSITION}":${output.origin + line}${isEmpty ? '' : ','}`);
@@ -113,6 +115,10 @@ export const format: TextFormat<Layout, JsonTask, Shape> = {
   },
 
   scan: (block, _layout, task, limit, output) => scanLines(block, task, limit, output),
+  scanPlain: (block, _layout, task, output) => scanPlain(block, task, output),
+  splitWritten(block, _layout, task, output) {
+    if (!splitValues(block, task, output)) throw new RangeError('A row is not flat.');
+  },
 
   merge: (into, other) => mergeShapes(into, other, Number.POSITIVE_INFINITY),
 };

@@ -15,6 +15,8 @@ export interface JsonTask {
   columns?: { name: string }[];
   /** Columns whose numbers must reach DuckDB as text, since it would pass them through a double. */
   exact?: string[];
+  /** The keys whose values to give out as cells. */
+  picked?: string[];
 }
 
 /** One key of an object's shape. */

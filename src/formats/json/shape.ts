@@ -102,3 +102,21 @@ export function soleList(shape: Shape): string | undefined {
   const lists = listsIn(shape);
   return lists.length === 1 ? lists[0] : undefined;
 }
+
+/** A shape as plain JSON. */
+export interface StoredShape extends NumberFacts {
+  kinds: number;
+  items?: StoredShape;
+  fields?: [string, StoredShape][];
+  values?: StoredShape;
+}
+
+export function storedShape({ items, fields, values, ...own }: Shape): StoredShape {
+  const stored = fields && [...fields].map(([key, field]): [string, StoredShape] => [key, storedShape(field)]);
+  return { ...own, items: items && storedShape(items), fields: stored, values: values && storedShape(values) };
+}
+
+export function restoredShape({ items, fields, values, ...own }: StoredShape): Shape {
+  const restored = fields && new Map(fields.map(([key, field]) => [key, restoredShape(field)]));
+  return { ...own, items: items && restoredShape(items), fields: restored, values: values && restoredShape(values) };
+}

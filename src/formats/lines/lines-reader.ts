@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { foldName } from '../../columns';
-import { csvTable } from '../csv/csv-table';
+import { splitRegular } from '../csv/split-cells';
 import type { Reader } from '../scan/reader';
 import { countLines, MOST_ROW_BYTES } from '../scan/text/cut-blocks';
 import { decodeText, markLength } from '../scan/text/decode-text';
@@ -29,7 +29,8 @@ function quoteLines(block: Buffer, { starts }: LinesLayout, limit: number, outpu
     const end = next > start + 1 && block[next - 2] === 13 ? next - 2 : next - 1;
     if (end - start > MOST_ROW_BYTES) scan.rejected.push({ line, reason: 'too_large' });
     else if (output) {
-      output.add(output.origin === undefined ? '"' : `${output.origin + line},"`);
+      output.lines.push(line);
+      output.add('"');
       let at = start;
       if (next > second || (!wellEncoded && !isUtf8(block.subarray(start, end)))) {
         // A log's line is worth keeping despite a damaged byte, which becomes U+FFFD.
@@ -63,6 +64,13 @@ export const format: TextFormat<LinesLayout, null, null> = {
   },
   regroup: (blocks, { starts }) => (starts === undefined ? blocks : wholeRecords(blocks, startTest(starts))),
   scan: (block, layout, _task, limit, output) => quoteLines(block, layout, limit, output),
+  splitWritten: (block, _layout, _task, output) => splitRegular(block, 44, 1, [0], output),
+  findRecord(window, { starts }) {
+    const [first, lines] = [window.indexOf(10) + 1, window.subarray(0, window.lastIndexOf(10) + 1)];
+    if (starts === undefined || !first) return first || -1;
+    const start = nextRecord(lines, first, startTest(starts));
+    return start < lines.length ? start : -1;
+  },
   merge: () => null,
 };
 
@@ -75,10 +83,11 @@ export const linesReader: Reader<TextPiece<LinesLayout>> = {
     return { columns: [{ name: 'text', type: 'VARCHAR' }], pieces: surveyed.flatMap((file) => file.pieces) };
   },
 
-  async open({ pieces, options }, { positions, scratch, warn }) {
-    const staged = await stageText(format, pieces, { options, scratch, positions, warn, taskFor: () => null });
-    return staged.map(({ file, longest, unit, rows, rejected }) => ({
-      from: csvTable(file, 1, ',', positions, longest),
+  async open({ pieces, options }, request) {
+    const staged = await stageText(format, pieces, { ...request, options, cellsOf: () => 1, taskFor: () => null });
+    return staged.map(({ cells, unit, rows, rejected, linesBefore }) => ({
+      from: cells?.finish() as string,
+      linesBefore,
       cell: ({ name }) => (foldName(name) === 'text' ? { sql: 'c0', type: 'VARCHAR' } : undefined),
       position: POSITION,
       unit,

@@ -78,6 +78,8 @@ async function select(scan: Scan, partition: Partition, { db }: Workspace): Prom
   const source = clauses(scan, [...filters, misfits.length ? `${fault} IS NULL` : undefined]);
   const counted = filters.length ? await db.rows<{ n: bigint }>(`SELECT count(*) AS n ${source}`) : undefined;
   const rows = counted ? Number(counted[0].n) : scan.rows - misfits.length;
+  const before = rejected.length ? ((await scan.linesBefore?.()) ?? 0) : 0;
+  for (const row of rejected) row.position += before;
   rejected.sort((a, b) => a.position - b.position);
   return { source, value, rows, rejected, position: scan.position, unit: scan.unit };
 }
@@ -107,6 +109,7 @@ export async function selectRows(
     scratch,
     columns,
     positions,
+    located,
     warn,
   });
   const selections: Selection[] = [];

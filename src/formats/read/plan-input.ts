@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { type Column, requireColumn } from '../../columns';
 import { DataError, SchemaError } from '../../errors';
 import { suggestion } from '../../suggest';
-import { codecByName } from '../codecs/codec-table';
+import { codecByName, PACKING_RATIO } from '../codecs/codec-table';
 import { isZip } from '../codecs/stored-bytes';
 import type { InputContext, InputPlan } from '../input';
 import type { InputOptions } from '../input-options';
@@ -20,8 +20,7 @@ import { renameColumns, storedName, withStoredNames } from './renames';
 
 /** Raise it when the same files and options would give other rows, so that no earlier work is reused. */
 const READING_VERSION = 3;
-/** Guesses, for sizing partitions and for the progress bar. */
-const PACKING_RATIO = 4;
+/** A guess, for the progress bar. */
 const BYTES_PER_ROW = 200;
 
 const digest = (value: unknown) => createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 32);
@@ -66,6 +65,7 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
     partitionSize: partition_size ?? outer.defaultPartitionSize(totalBytes),
     limit: limitByReading ? undefined : limit,
     wanted: wanted && [...wanted, ...typed.map((column) => column.name)],
+    guessing: limit === undefined ? outer.guessing : undefined,
     declared: typed,
     known,
     typesKnown: inFiles?.every((name) => hasColumn(typed, name)) ?? false,
@@ -141,7 +141,7 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
     ]);
     partition.key = digest([READING_VERSION, reading, pieces, partition.until]);
   }
-  const rows = sum(survey.pieces, (piece) => piece.rows ?? Math.ceil(piece.bytes / BYTES_PER_ROW));
+  const rows = sum(survey.pieces, (piece) => piece.rows ?? piece.likelyRows ?? Math.ceil(piece.bytes / BYTES_PER_ROW));
   return {
     columns: renamed.columns,
     partitions: planned,
@@ -152,7 +152,7 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
 }
 
 /** A look at the first rows, for the names of their columns. */
-const SAMPLE = { limit: 100, wanted: undefined, declared: [], typesKnown: false, work: null };
+const SAMPLE = { limit: 100, wanted: undefined, declared: [], typesKnown: false, work: null, guessing: undefined };
 
 /** With every type given, a mistyped name would be read as a column of nulls, and nothing would say so. */
 async function warnOfAbsentColumns(source: Source, names: string[], context: SurveyContext): Promise<void> {

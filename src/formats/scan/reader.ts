@@ -21,6 +21,8 @@ export interface Piece extends Pick<InputFile, 'path' | 'size' | 'version' | 'fo
   range?: [number, number];
   /** Rejected ones included; absent where planning did not read the file. */
   rows?: number;
+  /** In place of `rows`, going by the start of the file. */
+  likelyRows?: number;
 }
 
 /** The options that say how a file is written. */
@@ -66,7 +68,7 @@ export interface Partition<P extends Piece = Piece> extends InputPartition {
 /** A row's position in a partition is its piece's index times this, plus its line or row in the file. */
 export const POSITIONS_PER_PIECE = 2 ** 40;
 
-export interface SurveyContext extends Pick<InputContext, keyof Workspace | 'work' | 'warn'> {
+export interface SurveyContext extends Pick<InputContext, keyof Workspace | 'work' | 'warn' | 'guessing'> {
   options: FileOptions;
   partitionSize: number;
   limit?: number;
@@ -116,11 +118,15 @@ export interface Scan {
   /** How many rows pass `where`. */
   rows: number;
   rejected: { position: number; reason: string }[];
+  /** Where counting lines is put off until a row is rejected: what to add to the positions. */
+  linesBefore?(): Promise<number>;
 }
 
 export interface ScanRequest extends Workspace {
   columns: Column[];
   positions: boolean;
+  /** The positions are shown, and do not only tell rows apart. */
+  located: boolean;
   warn(message: string): void;
 }
 

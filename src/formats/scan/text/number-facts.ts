@@ -13,9 +13,11 @@ export const FLOATING = 2;
 /** An integer beyond 64 bits. */
 const HUGE = 4;
 /** Has more digits than a double keeps. */
-const PRECISE = 8;
+export const PRECISE = 8;
 /** Has a digit other than 0 after its point. */
 const UNEVEN = 16;
+/** What a double may have. */
+export const ANY_DOUBLE = FRACTION | FLOATING | UNEVEN;
 
 export const isDigit = (byte: number): boolean => byte >= 48 && byte <= 57;
 

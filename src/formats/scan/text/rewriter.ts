@@ -6,7 +6,10 @@ export class Rewriter {
   #start = 0;
   #end = 0;
 
-  /** `origin` is the position of the block's first line. If it is given, each row is to carry its own. */
+  /** The line, within the block, of each row that was written. */
+  readonly lines: number[] = [];
+
+  /** `origin` is the position of the block's first line. If it is given, each row of JSON is to carry its own. */
   constructor(
     private readonly source: Buffer,
     readonly origin: number | undefined,

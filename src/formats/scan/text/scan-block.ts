@@ -17,12 +17,16 @@ export async function asUtf8(block: Buffer, { encoding }: Layout): Promise<Buffe
   return mended.length === block.length ? block : mended;
 }
 
+export const notUtf8 = (path: string): string =>
+  `${path} is not UTF-8, and is read as Windows-1252. If that is wrong, set input.encoding.`;
+
 export async function scanBlock<L extends Layout, Task, Facts>(
   format: TextFormat<L, Task, Facts>,
   { bytes, layout, task, limit }: ScanJob<L, Task>,
 ): Promise<BlockScan<Facts> & { mended: boolean }> {
   const stored = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
   const block = await asUtf8(stored, layout);
-  const scan = format.scan(block, layout, task, limit);
+  const plain = Number.isFinite(limit) ? undefined : format.scanPlain?.(block, layout, task);
+  const scan = plain ?? format.scan(block, layout, task, limit);
   return { ...scan, mended: block !== stored, clean: scan.clean && block === stored };
 }

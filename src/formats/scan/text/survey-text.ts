@@ -3,14 +3,15 @@ import { availableParallelism } from 'node:os';
 import { inParallel } from '../../../storage/in-parallel';
 import { joinPath } from '../../../storage/paths';
 import { storageFor } from '../../../storage/storage-for';
-import { codecByName } from '../../codecs/codec-table';
+import { codecByName, PACKING_RATIO } from '../../codecs/codec-table';
 import { sliceBytes } from '../../codecs/stored-bytes';
 import { corruptFile, ignoreCorrupt, unreadableLine, unsupportedFile } from '../../corrupt-file';
 import { splitGroups } from '../pack-pieces';
 import { type InputFile, type SurveyContext, wholeFile } from '../reader';
 import { FILES_AT_ONCE, inOrder, sum } from '../sequences';
 import { type Block, countLines } from './cut-blocks';
-import { type ScanJob, scanBlock } from './scan-block';
+import { guessPieces } from './guessed-pieces';
+import { notUtf8, type ScanJob, scanBlock } from './scan-block';
 import { ScanPool } from './scan-pool';
 import {
   type BlockScan,
@@ -22,6 +23,7 @@ import {
 } from './text-format';
 
 const BLOCK_BYTES = 2 << 20;
+const SAMPLE_BYTES = 2 << 20;
 /** Less input is scanned before threads would have started. */
 const THREADED_BYTES = 24 << 20;
 /** Of a smaller packed file, each piece unpacks the start again rather than have a copy. */
@@ -49,7 +51,10 @@ interface Surveyor<L extends Layout, Task, Facts> extends SurveyContext {
   scan(job: ScanJob<L, Task>): Promise<Scanned<Facts>>;
   /** Blocks of one file that are scanned at once. */
   width: number;
-  manyFiles: boolean;
+  /** A file that cannot be split where it lies stays one piece up to this size. */
+  wholeBytes: number;
+  /** How much of a file is enough to go by. */
+  sampleBytes: number;
 }
 
 async function surveyFile<L extends Layout, Task, Facts>(
@@ -59,14 +64,16 @@ async function surveyFile<L extends Layout, Task, Facts>(
 ): Promise<SurveyedText<L, Facts>> {
   const { format, task, partitionSize, work, warn } = surveyor;
   const { path, size } = file;
-  const { layout, chunks, direct, start, line, warnings } = await format.open(path, surveyor.options);
+  const text = await format.open(path, surveyor.options);
+  const { layout, chunks, direct, start, line, warnings } = text;
   warnings?.forEach(warn);
-  const keptWhole = !direct && surveyor.manyFiles && size <= 8 * partitionSize;
+  const keptWhole = !direct && size <= surveyor.wholeBytes;
+  const sampleBytes = direct || keptWhole ? surveyor.sampleBytes : Number.POSITIVE_INFINITY;
   const copied = !direct && !keptWhole && size > Math.max(COPIED_BYTES, partitionSize / 16);
   const folder = copied && work ? joinPath(work, `unpacked-${randomUUID()}`) : undefined;
 
   const blocks: { length: number; rows: number; lines: number; clean: boolean; copy?: string }[] = [];
-  let [left, readable, copies] = [limit, 0, 0];
+  let [left, readable, copies, scanned] = [limit, 0, 0, 0];
   let facts: Facts | undefined;
   let reason: string | undefined;
   let guessed = layout.encoding.guessed;
@@ -75,9 +82,13 @@ async function surveyFile<L extends Layout, Task, Facts>(
     if (copy) await (await storageFor(copy)).write(copy, bytes);
     return { length, trimmed, copy, scan: await surveyor.scan({ bytes, layout, task, limit: left }) };
   }
-  const blockSize = Math.ceil(Math.min(BLOCK_BYTES, partitionSize / 4, 4096 + limit * 256));
+  const blockSize = Math.ceil(Math.min(BLOCK_BYTES, partitionSize / 4, sampleBytes, 4096 + limit * 256));
   const cut = recordBlocks(format, layout, sliceBytes(chunks, start), blockSize, { path, warn });
-  for await (const { length, trimmed, copy, scan } of inOrder(cut, surveyor.width, scanNext)) {
+  for await (const { length, trimmed, copy, scan } of inOrder(
+    cut,
+    Number.isFinite(sampleBytes) ? 1 : surveyor.width,
+    scanNext,
+  )) {
     const { rows, lines, fault } = scan;
     if (fault) throw unreadableLine(path, line + sum(blocks, (b) => b.lines) + fault.line, fault.problem);
     blocks.push({ length, copy, rows, lines, clean: scan.clean && !trimmed && scan.longest <= ORDINARY_ROW_BYTES });
@@ -86,9 +97,20 @@ async function surveyFile<L extends Layout, Task, Facts>(
     readable += rows - scan.rejected.length;
     reason ??= scan.rejected[0]?.reason;
     left -= rows;
-    if (left <= 0) break;
+    // A sample needs rows to go by.
+    if (readable) scanned += length;
+    if (left <= 0 || scanned >= sampleBytes) break;
   }
-  if (guessed) warn(`${path} is not UTF-8, and is read as Windows-1252. If that is wrong, set input.encoding.`);
+  if (guessed) warn(notUtf8(path));
+  if (scanned >= sampleBytes) {
+    const sizes = {
+      partition: partitionSize,
+      text: direct ? size : size * PACKING_RATIO,
+      row: scanned / sum(blocks, (b) => b.rows),
+    };
+    if (surveyor.guessing) surveyor.guessing.used = true;
+    return { path, layout, facts, readable, reason, pieces: guessPieces(file, text, sizes) };
+  }
 
   const weights = blocks.map(({ length }) => ({ rows: 1, bytes: length }));
   const runs = splitGroups(weights, keptWhole ? Number.MAX_SAFE_INTEGER : partitionSize);
@@ -129,7 +151,17 @@ export async function surveyText<L extends Layout, Task, Facts>(
   const needsOpening = (file: InputFile) =>
     !onlySplitting || file.size > partitionSize * (isPacked(file) ? (manyFiles ? 8 : 0.5) : 1);
   const onlyCounting = onlySplitting && !format.cutter;
-  const bytes = sum(files.filter(needsOpening), (file) => file.size * (isPacked(file) ? 3 : 1));
+  const textBytes = (some: InputFile[]) => sum(some, (file) => file.size * (isPacked(file) ? PACKING_RATIO : 1));
+  const guesses = textBytes(files) > (context.guessing?.aboveBytes ?? Number.POSITIVE_INFINITY);
+  const wholeBytes = partitionSize * (manyFiles ? 8 : guesses ? 1 : 0);
+  const share = Math.min(
+    SAMPLE_BYTES,
+    partitionSize / 4,
+    Math.max(SAMPLE_BYTES / 16, (8 * SAMPLE_BYTES) / files.length),
+  );
+  const sampleBytes = guesses ? share : Number.POSITIVE_INFINITY;
+  const isScanned = (file: InputFile) => needsOpening(file) && (!guesses || (isPacked(file) && file.size > wholeBytes));
+  const bytes = textBytes(files.filter(isScanned));
   const threaded = bytes > THREADED_BYTES && limit === undefined && !onlyCounting;
   const threads = threaded ? Math.min(availableParallelism(), 8) : 1;
   const pool = threads > 1 ? new ScanPool(format.module, threads) : undefined;
@@ -139,7 +171,7 @@ export async function surveyText<L extends Layout, Task, Facts>(
     return { lines, rows: lines, rejected: [], clean: false, longest: 0 };
   }
   const width = pool ? 1 + Math.ceil((2 * threads) / Math.min(files.length, FILES_AT_ONCE)) : 1;
-  const surveyor = { ...context, format, task, scan, width, manyFiles };
+  const surveyor = { ...context, format, task, scan, width, wholeBytes, sampleBytes };
 
   try {
     if (onlySplitting) {

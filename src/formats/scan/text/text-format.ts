@@ -56,8 +56,34 @@ export interface TextFormat<L extends Layout, Task, Facts> {
   trim?(blocks: Blocks, layout: L, ending: Ending): Blocks;
   /** Scans up to `limit` rows of a block. With `output`, also writes the readable ones as DuckDB needs them. */
   scan(block: Buffer, layout: L, task: Task, limit: number, output?: Rewriter): BlockScan<Facts>;
+  /** As `scan` with no limit, several times as fast, for a block in which no row is unusual; else undefined. */
+  scanPlain?(block: Buffer, layout: L, task: Task, output?: CellOutput): BlockScan<Facts> | undefined;
+  /** Splits what `scan` wrote into cells. */
+  splitWritten(block: Buffer, layout: L, task: Task, output: CellOutput): void;
+  /** Where a record starts in bytes from the middle of a file, as far as they show; -1 if nowhere. Default: a line. */
+  findRecord?(window: Buffer, layout: L): number;
   /** May change and return `into`. */
   merge(into: Facts, other: Facts): Facts;
+}
+
+/** A column of a batch starts with a bit for each row, which is 0 for null. */
+export const VALIDITY_BYTES = 256;
+
+/** Takes batches of cells. */
+export interface CellSink {
+  /** Whether it needs each row's position. */
+  located: boolean;
+  /** Those taken so far. Shortening it takes the last ones back. */
+  batches: unknown[];
+  add(columns: Uint8Array, sizes: number[], rows: number, positions?: Float64Array): void;
+}
+
+export interface CellOutput {
+  sink: CellSink;
+  /** The position of the block's first line. */
+  origin: number;
+  /** For a block that was written again: the line that each row had in the first. */
+  lines?: number[];
 }
 
 /** For a text that runs to its file's end. */
@@ -89,6 +115,11 @@ export interface TextPiece<L extends Layout = Layout> extends Piece {
   clean?: boolean;
   /** The range holds more rows than `rows`, which are past the limit. */
   capped?: boolean;
+  /**
+   * Planning read only the start of the file, and the task must check its rows against `expected`. A range then stands
+   * for the records that `findRecord` finds from its two ends, and `line` is that of the file's first record, at `body`.
+   */
+  guess?: { body: number; expected?: unknown };
 }
 
 /** The name under which a staged row carries its position. */
