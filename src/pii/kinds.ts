@@ -8,6 +8,6 @@ export type Kind = (typeof KINDS)[number];
 /** What checks and the scan of unmasked columns look for by default. `id` would flag every long number. */
 export const CHECKED_KINDS = DEFAULT_KINDS.filter((kind) => kind !== 'id');
 
-export const DEFAULT_PERSON_THRESHOLD = 0.4;
+export const DEFAULT_PERSON_THRESHOLD = 0.3;
 
 export const kindsOf = (detect: Kind[] | 'all'): Kind[] => (detect === 'all' ? [...KINDS] : detect);

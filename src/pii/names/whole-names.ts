@@ -1,20 +1,27 @@
 import type { Texts } from '../../text/batch/batch';
-import { APOSTROPHE, byteSet, HYPHEN, isLower, isUpper, LETTERS, POINT, SPACE } from '../ascii';
+import { APOSTROPHE, byteSet, COLON, HYPHEN, isDigit, isLower, isUpper, LETTERS, POINT, SPACE } from '../ascii';
 import { Stretch } from '../stretch';
 import { WordTable } from '../word-table';
 
 const WORDS = new WordTable([
   ['title', 'mr mrs ms miss mx dr prof professor sir dame rev president senator sen gov'],
+  ['no person', 'god'],
   ['particle', 'de del della da di du dos das van von der den ter la le bin binti ibn al el'],
 ]);
+/** What joins the parts of a host's name, a path or an identifier; and those of them that no name has beside it. */
+const [CODE_BYTES, CODE_SIGNS] = [byteSet(/[\w@\\-]/), byteSet(/[\d_@\\]/)];
 const NAME_BYTES = byteSet(/[a-z\xc3-\xcc\x80-\xbf]/i);
 
 /** The tagger's scores are log odds, 256 to the unit. */
 const UNIT = 256;
 /** A word with a capital needs this much less beside a name, or where the row has it as a sure name elsewhere. */
-const BESIDE_NAME = 1 * UNIT;
+const BESIDE_NAME = 2 * UNIT;
 const SEEN_AS_NAME = 2 * UNIT;
 const SURE = 2 * UNIT;
+/** In a line of a log, a word that is not written as a name needs this much more. */
+const IN_LOG = 2 * UNIT;
+
+const NEVER = -1000 * UNIT;
 
 /** Decides which of a row's scored words are names, and joins the words of one name. */
 export class WholeNames {
@@ -38,6 +45,13 @@ export class WholeNames {
     const [text, sure, least] = [this.#text, this.#sure, this.#least];
     text.reset(texts.bytes, texts.starts[row], texts.ends[row]);
     if (sure.size > 0) sure.clear();
+    const isLog = this.#hasTimeStamp();
+    for (let i = from; i < to; i += 4) {
+      const isCapitalised = !isLower(text.at(words[i])) && !isUpper(text.at(words[i] + 1));
+      if (isCapitalised || words[i + 3] < least - SEEN_AS_NAME - BESIDE_NAME) continue;
+      if (this.#isInCode(words[i], words[i + 1])) words[i + 3] = NEVER;
+      else if (isLog) words[i + 3] -= IN_LOG;
+    }
     for (let i = from; i < to; i += 4) {
       if (words[i + 3] >= least + SURE && words[i + 1] - words[i] > 2) sure.add(words[i + 2] >> 1);
     }
@@ -62,12 +76,28 @@ export class WholeNames {
     if (end >= 0) add(start, end);
   }
 
+  /** Whether a time such as `10:02:03` is among the row's first bytes. */
+  #hasTimeStamp(): boolean {
+    const text = this.#text;
+    for (let at = text.start + 1, last = Math.min(text.end, at + 64); at < last; at++) {
+      if (text.bytes[at] === COLON && text.at(at + 3) === COLON && isDigit(text.at(at - 1)) && isDigit(text.at(at + 4)))
+        return true;
+    }
+    return false;
+  }
+
+  /** As `pat` is in `pat-db1` and `root@pat`. */
+  #isInCode(start: number, end: number): boolean {
+    const text = this.#text;
+    return text.holds(CODE_SIGNS, text.skipBack(CODE_BYTES, start, 24), text.skip(CODE_BYTES, end, 24));
+  }
+
   /** A title, or what follows the apostrophe of `Pat's` or `Pat'll`. */
   #isNoName(start: number, end: number): boolean {
     const text = this.#text;
     const apostrophe = this.#apostropheBefore(start);
     if (apostrophe < start && end - start <= 2 && NAME_BYTES[text.at(apostrophe - 1)] === 1) return true;
-    return WORDS.get(text, start, end) === 'title';
+    return (WORDS.get(text, start, end) ?? 'particle') !== 'particle';
   }
 
   /** Where the apostrophe before `at` starts; `at` if there is none. */
