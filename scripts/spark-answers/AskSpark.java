@@ -69,6 +69,7 @@ public class AskSpark {
   public static void main(String[] paths) throws Exception {
     SparkSession spark = SparkSession.builder().master("local[1]").config("spark.ui.enabled", false)
         .config("spark.driver.host", "127.0.0.1").config("spark.sql.session.timeZone", "UTC")
+        .config("spark.sql.optimizer.nestedSchemaPruning.enabled", false)
         .config("spark.sql.shuffle.partitions", 1).config("spark.sql.adaptive.enabled", false)
         .config("spark.sql.codegen.wholeStage", false).config("spark.sql.codegen.factoryMode", "NO_CODEGEN").getOrCreate();
     spark.sparkContext().setLogLevel("OFF");

@@ -93,7 +93,7 @@ export const ROW_TEMPLATES = list(String.raw`
   array_contains(ai, <numeric>); array_contains(arr, w); array_position(ai, n); array_remove(ai, n); array_insert(ai, <int>, n); array_append(arr, w); array_union(ai, ai2); array_except(ai, ai2)
   array_intersect(ai, ai2); arrays_overlap(ai, ai2); array_join(arr, w, '?'); concat(<array>, <array>); flatten(aa); map(w, n, 'z', 1); map_from_arrays(arr, arr); map_concat(mp, map('z', n))
   map_from_entries(map_entries(mp)); named_struct('p', <any>, 'q', <any>); element_at(mp, w); map_contains_key(mp, w); array(<simple>, <simple>); array_sort(array(st, struct(n as a, w as b)))
-  25 get_json_object(js, <path>); get_json_object(js, "$['a']"); 30 from_json(js, <schema>); json_array_length(js); json_object_keys(js); 30 to_json(struct(<column>, <column>)); to_json(<array>); to_json(mp)
+  25 get_json_object(js, <path>); get_json_object(js, "$['a']"); 30 from_json(js, <schema>); from_json(js, 'a string, b string'); from_json(js, 'array<string>'); json_array_length(js); json_object_keys(js); 30 to_json(struct(<column>, <column>)); to_json(<array>); to_json(mp)
   parse_url(url, 'HOST'); try_parse_url(url, 'HOST'); try_parse_url(url, 'PATH'); try_parse_url(url, 'QUERY'); try_parse_url(url, 'QUERY', 'q'); try_parse_url(url, 'REF'); try_parse_url(url, 'PROTOCOL')
   try_parse_url(url, 'FILE'); try_parse_url(url, 'AUTHORITY'); try_parse_url(url, 'USERINFO'); url_decode(url); try_url_decode(url); url_encode(url)
   30 hash(<column>); 30 xxhash64(<column>); hash(<any>, <any>); xxhash64(<any>, <any>); sha2(s, 256); sha2(bin, 512); conv(num, 10, 2); conv(num, 16, -10); conv(i, 10, 36); unhex(num); unbase64(base64(bin))

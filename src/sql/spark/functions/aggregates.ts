@@ -1,4 +1,4 @@
-import { failure, refuse } from '../model/failures';
+import { refuse } from '../model/failures';
 import { arrayOf, decimal, isFloating, T, type Type } from '../model/types';
 import { as, literalOf, Value, when } from '../model/value';
 import { kernel, typeArgument } from '../typing/call-kernel';
@@ -157,7 +157,7 @@ export const aggregateFunctions: FunctionTable = {
   var_pop: spread('var_pop', 1),
   covar_samp: spread('covar_samp', 2, 'double, double'),
   covar_pop: spread('covar_pop', 1, 'double, double'),
-  corr: statistic('double, double', 2, (call) => when(`isnan(${call('corr')})`, failure('zero'), call('corr'))),
+  corr: statistic('double, double', 2, (call) => when(`NOT isnan(${call('corr')})`, call('corr'))),
   skewness: aggregate('double', (call, [x]) => kernel(T.double, 'skewness', collected(call, x))),
   kurtosis: aggregate('double', (call, [x]) => kernel(T.double, 'kurtosis', collected(call, x))),
   median: aggregate('numeric', (call, [x]) => new Value(T.double, call('median', cast(x, T.double)))),

@@ -49,9 +49,11 @@ const toBinary = (orNull: '' | '?') =>
   });
 
 const toNumber = (orNull: '' | '?') =>
-  lazy('string, string', (s, format) =>
-    kernel(numberFormat(literalOf(format, 'string', 'the format')).type, `to_number${orNull}`, s, format),
-  );
+  lazy('string, string', (s, format) => {
+    const { whole, type } = numberFormat(literalOf(format, 'string', 'the format'));
+    if (!whole) refuse('the format of to_number needs a digit before its point');
+    return kernel(type, `to_number${orNull}`, s, format);
+  });
 
 function numberToChar(x: Value, format: Value): Value {
   numberFormat(literalOf(format, 'string', 'the format'));

@@ -67,11 +67,11 @@ function nextDay(date: Value, day: Value): string {
   return `${date} + ${as(`(${wanted} - isodow(${date}) + 6) % 7 + 1`, T.int)}`;
 }
 
-function inZone(name: 'to_local' | 'from_local', time: Value, zone: Value, orNull = false): Value {
+function inZone(name: 'to_local' | 'from_local', time: Value, zone: Value): Value {
   const { constant } = zone.facts;
-  if (typeof constant === 'string' && !orNull && !zoneNamed(constant))
+  if (typeof constant === 'string' && !zoneNamed(constant))
     refuse(`the time zone ${constant.slice(0, 50)} is not known`);
-  return kernel(time.type, orNull ? `${name}?` : name, time, zone);
+  return kernel(time.type, name, time, zone);
 }
 
 function makeTimestamp(type: Type, orNull: boolean): Signature[] {
@@ -93,7 +93,9 @@ function makeTimestamp(type: Type, orNull: boolean): Signature[] {
           orNull ? 'NULL' : unlessNull([year, month, day, hour, minute, seconds], failure('datetime')),
         );
       });
-      return zone ? inZone('from_local', time, zone, orNull) : time;
+      // Spark fails on a zone that it does not know, even where the other fields are not valid.
+      if (zone && orNull) literalOf(zone, 'string', 'the time zone');
+      return zone ? inZone('from_local', time, zone) : time;
     },
   );
   return zoned ? [ofFields, fn('date', type, String)] : [ofFields];

@@ -47,9 +47,8 @@ const round = (rounding: Rounding) =>
     return places >= 0 ? x : cast(roundedDecimal(cast(x, asDecimal(x.type)), places, rounding), x.type);
   });
 
-/** A double as Java makes it a long: NaN is 0, and what is out of range is the nearest that is not. */
-const saturated = (x: Value) =>
-  `coalesce(TRY_CAST(${x} AS BIGINT), ${when(`isnan(${x})`, 0, `${x} > 0`, `${2n ** 63n - 1n}`, `${x} < 0`, `${-(2n ** 63n)}`)})`;
+/** NaN is 0, as in Java. Any other double that is out of range fails. */
+const toLong = (x: Value) => when(`isnan(${x})`, 0, `${x} = ${2n ** 63n}e0`, `${2n ** 63n - 1n}`, as(x, T.bigint));
 
 function toWhole(name: 'ceil' | 'floor', rounding: Rounding): Signature[] {
   return [
@@ -58,7 +57,7 @@ function toWhole(name: 'ceil' | 'floor', rounding: Rounding): Signature[] {
         const { precision, scale } = x.type;
         return new Value(scale ? decimal(precision - scale + 1, 0) : x.type, `${name}(${x})`);
       }
-      return isFloating(x.type) ? using(new Value(T.double, `${name}(${x})`), T.bigint, saturated) : cast(x, T.bigint);
+      return isFloating(x.type) ? using(new Value(T.double, `${name}(${x})`), T.bigint, toLong) : cast(x, T.bigint);
     }),
     generic('numeric, int', (x, places) => {
       const exact = isFloating(x.type)
@@ -68,6 +67,7 @@ function toWhole(name: 'ceil' | 'floor', rounding: Rounding): Signature[] {
         : asDecimal(x.type);
       return roundedDecimal(cast(x, exact), placesOf(places), rounding);
     }),
+    generic('string, int', (x, places) => roundedDecimal(cast(x, decimal(38, 18)), placesOf(places), rounding)),
   ];
 }
 
@@ -108,7 +108,7 @@ export const mathFunctions: FunctionTable = {
   acosh: real((x) => `acosh(${x})`),
   atanh: within(
     (x) => `abs(${x}) <= 1`,
-    (x) => `atanh(${x})`,
+    (x) => when(`${x} = -1`, "CAST('-inf' AS DOUBLE)", `atanh(${x})`),
   ),
   atan2: total(fn('double, double', T.double, (y, x) => `atan2(${y} + 0e0, ${x} + 0e0)`)),
   degrees: real((x) => `${x} * ${180 / Math.PI}e0`),

@@ -35,3 +35,12 @@ export const SPARK_FUNCTIONS: ReadonlyMap<string, readonly Signature[]> = new Ma
     .flatMap((table) => Object.entries(table))
     .flatMap(([names, signatures]) => names.split(' ').map((name) => [name, [signatures].flat()])),
 );
+
+/** The names of each group's functions, as Markdown. */
+export function functionList(): string {
+  const groups = Object.entries(FUNCTION_GROUPS).map(([heading, table]) => {
+    const names = Object.keys(table).flatMap((key) => key.split(' ').filter((name) => /^[a-z]/.test(name)));
+    return `**${heading}.** \`${names.sort().join('`, `')}\`\n`;
+  });
+  return groups.join('\n');
+}

@@ -168,15 +168,15 @@ export const stringFunctions: FunctionTable = {
   'char chr': fn('bigint', T.string, (code) => when(`${code} < 0`, "''", `chr(${as(`${code} & 255`, T.int)})`)),
   soundex: lazy('string', (s) => kernel(T.string, 'soundex', s)),
   levenshtein: fn('string, string, int?', T.int, (a, b, most) => {
+    // Spark takes a null in a column for 0.
+    if (most?.facts.constant === null) return 'NULL';
     const distance = when(
       `${isAscii(a)} AND ${isAscii(b)}`,
       `levenshtein(${a}, ${b})`,
       kernel(T.int, 'levenshtein', a, b),
     );
     return most
-      ? using(new Value(T.int, distance), T.int, (edits) =>
-          when(`${edits} <= ${most}`, edits, `${edits} > ${most}`, -1),
-        )
+      ? using(new Value(T.int, distance), T.int, (edits) => when(`${edits} > coalesce(${most}, 0)`, -1, edits))
       : distance;
   }),
   luhn_check: lazy('string', (s) => kernel(T.boolean, 'luhn_check', s)),

@@ -2,9 +2,9 @@ import { floatText } from './floats';
 
 /** A JSON value that keeps its numbers as written, and its keys in order even where they repeat. */
 export type Json =
-  | { kind: 'null' | 'boolean' | 'number' | 'string'; text: string; raw: string }
-  | { kind: 'array'; items: Json[]; raw: string }
-  | { kind: 'object'; entries: [string, Json][]; raw: string };
+  | { kind: 'null' | 'boolean' | 'number' | 'string'; text: string }
+  | { kind: 'array'; items: Json[] }
+  | { kind: 'object'; entries: [string, Json][] };
 
 const DEEPEST = 1000;
 const ESCAPES: Record<string, string> = {
@@ -82,16 +82,14 @@ class JsonReader {
   value(depth: number): Json {
     if (depth > DEEPEST) throw MALFORMED;
     this.#match(/[ \t\r\n]*/y);
-    const start = this.#at;
-    const raw = () => this.source.slice(start, this.#at);
-    if (this.#take('[')) return { kind: 'array', items: this.#items(']', () => this.value(depth + 1)), raw: raw() };
-    if (this.#take('{')) return { kind: 'object', entries: this.#items('}', () => this.#entry(depth + 1)), raw: raw() };
+    if (this.#take('[')) return { kind: 'array', items: this.#items(']', () => this.value(depth + 1)) };
+    if (this.#take('{')) return { kind: 'object', entries: this.#items('}', () => this.#entry(depth + 1)) };
     const string = this.#string();
-    if (string !== undefined) return { kind: 'string', text: string, raw: raw() };
+    if (string !== undefined) return { kind: 'string', text: string };
     const text = this.#match(SCALAR) ?? (this.forSchema ? this.#match(NOT_FINITE) : undefined);
     const kind = text === 'null' ? 'null' : text === 'true' || text === 'false' ? 'boolean' : 'number';
     if (!text || (depth === 0 && kind === 'number' && /\S/.test(this.source.charAt(this.#at)))) throw MALFORMED;
-    return { kind, text, raw: text };
+    return { kind, text };
   }
 }
 

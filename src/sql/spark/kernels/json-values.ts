@@ -4,7 +4,7 @@ import { DAY_MICROS } from './calendar';
 import { fromText, toText } from './casts';
 import { formatDatetime, parseDatetime } from './datetime-pattern';
 import { bigDecimalText } from './decimals';
-import { floatJson, type Json, parseJson, quotedJson } from './json-tree';
+import { floatJson, type Json, jsonText, parseJson, quotedJson } from './json-tree';
 import { type Cell, type Exact, remembered, typeFrom } from './kernel';
 
 /** Spark's options, by their names in lower case. */
@@ -52,7 +52,7 @@ function datetimeIn(json: Json & { text: string }, type: Type, options: Options)
 
 /** A simple value as text that DuckDB casts to its type; undefined if it is not of that type. */
 function scalarIn(json: Json, type: Type, options: Options): string | undefined {
-  if (type.kind === 'string') return json.kind === 'string' ? json.text : json.raw;
+  if (type.kind === 'string') return json.kind === 'string' ? json.text : jsonText(json);
   if (!('text' in json) || (json.kind === 'boolean') !== (type.kind === 'boolean')) return undefined;
   if (isIntegral(type) && json.kind !== 'number') return undefined;
   if (isFloating(type) && json.kind === 'string' && !/^(NaN|[+-]?Infinity|[+-]INF)$/.test(json.text)) return undefined;
@@ -102,9 +102,9 @@ export const jsonValueKernels = {
     if (!/[^ \t\r\n]/.test(text)) return null;
     const type = typeFrom(schema);
     let json = parseJson(text, true);
-    if (type.kind === 'struct' && json?.kind !== 'object') json = { kind: 'object', entries: [], raw: '' };
+    if (type.kind === 'struct' && json?.kind !== 'object') json = { kind: 'object', entries: [] };
     if (type.kind === 'array' && type.element.kind === 'struct' && json?.kind === 'object')
-      json = { kind: 'array', items: [json], raw: '' };
+      json = { kind: 'array', items: [json] };
     return (json && json.kind !== 'null' && shaped(json, type, optionsFrom(options))) || null;
   },
 };

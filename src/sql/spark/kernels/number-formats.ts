@@ -81,15 +81,17 @@ function toChar(number: Exact, written: string): string {
   const [digits, decimals = ''] = plainText({ ...number, value: magnitude(number.value) }).split('.');
   const [left, right, room] = [digits.replace(/^0$/, ''), decimals.replace(/0+$/, ''), type.precision - type.scale];
   const fits = left.length <= room && right.length <= fraction.length;
-  const cells = [...(fits ? (left || (right || !room ? '' : '0')).padStart(room) : '#'.repeat(room))];
+  const cells = [...(fits ? left.padStart(room) : '#'.repeat(room))];
   let body = '';
   for (const [at, group] of whole.split(',').entries()) {
     const taken = cells.splice(0, group.length).join('');
     if (at > 0) body += /\d$/.test(body) ? ',' : ' ';
     body += group[0] === '0' ? taken.replaceAll(' ', '0') : taken;
   }
-  body += (fraction ? point : point && ' ') + (fits ? right.padEnd(fraction.length, '0') : '#'.repeat(fraction.length));
   const negative = number.value < 0n;
+  const hasSign = !dollar && (before === 'S' || (negative && (before === 'MI' || after === 'PR')));
+  if (point && !hasSign) body = body.replace(/ $/, '0');
+  body += (fraction ? point : point && ' ') + (fits ? right.padEnd(fraction.length, '0') : '#'.repeat(fraction.length));
   const sign = (kind: string) => (!kind ? '' : negative ? '-' : kind === 'S' ? '+' : ' ');
   // A sign stands next to the digits.
   const signed = (mark: string) => (dollar ? mark + dollar + body : body.replace(/^ */, `$&${mark}`));

@@ -72,6 +72,20 @@ function matchesIn(bytes: Buffer, { regex, slots }: ReturnType<typeof javaPatter
   return matches;
 }
 
+const PAIRED = /[\u{10000}-\u{10ffff}]/gu;
+/** Two characters that no word has, and their size in bytes. */
+const [HALVES, HALF] = ['\u{e000}\u{e001}', 3];
+
+/** Java can match nothing between the two halves of a character such as an emoji. Spark then writes each half as `?`. */
+function failIfCut(text: string, compiled: ReturnType<typeof javaPattern>): void {
+  const halved = compiled.empty ? text.replace(PAIRED, HALVES) : text;
+  if (halved === text) return;
+  const bytes = Buffer.from(halved);
+  const cuts = ([start, end]: number[]) =>
+    start === end && bytes.toString('utf8', start - HALF, start + HALF) === HALVES;
+  if (matchesIn(bytes, compiled).some(cuts)) failRow('unsupported');
+}
+
 const groupText = (bytes: Buffer, spans: number[], group: number) =>
   spans[2 * group] === undefined
     ? failRow('argument')
@@ -98,6 +112,7 @@ function replace(text: string, pattern: string, replacement: string, position: n
   if (position > 1 && position > text.length) return text;
   const [bytes, compiled] = [Buffer.from(text), spanningPattern(pattern)];
   const matches = matchesIn(bytes, compiled, Buffer.byteLength(text.slice(0, position - 1)));
+  if (replacement !== '') failIfCut(text, compiled);
   if (matches.length === 0) return text;
   const parts = replacementParts(replacement, compiled.names) ?? failRow('argument');
   let [result, done] = ['', 0];
@@ -118,6 +133,7 @@ function split(text: string, pattern: string, limit: number): string[] {
   }
   const [bytes, pieces] = [Buffer.from(text), [] as string[]];
   let done = 0;
+  if (limit !== 1) failIfCut(text, spanningPattern(pattern));
   for (const [start, end] of matchesIn(bytes, spanningPattern(pattern))) {
     if (pieces.length === limit - 1) break;
     if (end > 0) pieces.push(bytes.toString('utf8', done, start));
@@ -151,12 +167,14 @@ export const patternKernels = {
     rlike(text, likeAsRegex(pattern, escaping) ?? failRow('pattern')),
   regexp_replace: replace,
   regexp_extract: (text: string, pattern: string, group: number) => extractAll(text, pattern, group)[0] ?? '',
-  regexp_extract_all: (text: string, pattern: string, group: number) =>
-    JSON.stringify(extractAll(text, pattern, group)),
+  regexp_extract_all(text: string, pattern: string, group: number) {
+    failIfCut(text, spanningPattern(pattern));
+    return JSON.stringify(extractAll(text, pattern, group));
+  },
   regexp_instr(text: string, pattern: string) {
     const bytes = Buffer.from(text);
     const [first] = matchesIn(bytes, spanningPattern(pattern));
-    return first ? bytes.toString('utf8', 0, first[0]).length + 1 : 0;
+    return first ? [...bytes.toString('utf8', 0, first[0])].length + 1 : 0;
   },
   split: (text: string, pattern: string, limit: number) => JSON.stringify(split(text, pattern, limit)),
 };

@@ -79,18 +79,18 @@ export const stringKernels = {
   levenshtein,
   substring_index: substringIndex,
   conv,
-  /** An empty replacement leaves its kind of character as it is. Spark looks at each UTF-16 unit. */
+  /** An empty replacement leaves its kind of character as it is. */
   mask: (text: string, upper: string, lower: string, digit: string, other: string) =>
     text.replace(
-      /[\s\S]/g,
-      (unit) =>
-        (/\p{Uppercase}/u.test(unit)
+      /./gsu,
+      (char) =>
+        (/\p{Uppercase}/u.test(char)
           ? upper
-          : /\p{Lowercase}/u.test(unit)
+          : /\p{Lowercase}/u.test(char)
             ? lower
-            : /\p{Nd}/u.test(unit)
+            : /\p{Nd}/u.test(char)
               ? digit
-              : other) || unit,
+              : other) || char,
     ),
   luhn_check(text: string) {
     const digits = [...text].reverse().map((digit, at) => Number(digit) * (1 + (at % 2)));
