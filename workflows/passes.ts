@@ -18,6 +18,11 @@ function bySteps(entries: NonNullable<Manifest['filtered_by']>): NonNullable<Man
   return Object.entries(totals).map(([step, rows]) => ({ step: Number(step), rows }));
 }
 
+function joinedByColumn(one: Required<Manifest>['unmasked'], other: Manifest['unmasked'] = {}): Manifest['unmasked'] {
+  const both = Object.entries(other).map(([column, counts]) => [column, added(one[column], counts)]);
+  return { ...one, ...Object.fromEntries(both) };
+}
+
 /** The account of two passes as one. A row or a file that both read counts twice. */
 export function joinManifests(first: Manifest | undefined, second: Manifest): Manifest {
   if (!first || second.status === 'skipped') return first ?? second;
@@ -30,6 +35,7 @@ export function joinManifests(first: Manifest | undefined, second: Manifest): Ma
     joins: second.joins && [...(first.joins ?? []), ...second.joins],
     files: second.files && added(first.files, second.files),
     findings: added(first.findings, second.findings),
+    ...(first.unmasked && { unmasked: joinedByColumn(first.unmasked, second.unmasked) }),
     outputs: [...first.outputs, ...second.outputs],
     checks: [...first.checks, ...second.checks],
     stages: [...first.stages, ...second.stages],

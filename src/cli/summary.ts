@@ -44,6 +44,12 @@ export function summary(manifest: Manifest, seconds: number, paint: Paint, more:
   if (partitions) add('Partitions', [grouped(partitions) + (reused ? `, ${grouped(reused)} reused` : '')]);
   const findings = Object.entries(manifest.findings).filter(([, count]) => count);
   add('Findings', [tally(findings.sort((a, b) => b[1] - a[1]))]);
+  const left = Object.entries(manifest.unmasked ?? {});
+  add(
+    'Unmasked',
+    left.map(([column, kinds]) => `${column}: ${tally(Object.entries(kinds))}`),
+    'yellow',
+  );
   add(
     'Checks',
     checks.map(({ name, status, failed_rows: n }) => `${name} ${status}${n ? ` (${counted(n, 'failing row')})` : ''}`),

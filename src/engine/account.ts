@@ -3,7 +3,8 @@ import { inputStage } from '../plan/graph/lines';
 import type { Plan } from '../plan/plan';
 import type { Span } from '../report/charts';
 import { mergeProfiles, type Profile } from '../report/distribution';
-import { sum, type Verdict } from './judge';
+import type { Verdict } from './judge';
+import { personalDataOf } from './personal-data';
 import { rowCounts, talliesOf } from './tallies';
 import { taskLabel } from './task/compute-task';
 import type { FinishedTask, RunStore } from './work/run-store';
@@ -24,24 +25,6 @@ export async function readAccount(store: RunStore): Promise<Account> {
   }
   for (const index of store.plan.stages.keys()) account.stages.push(await store.finished(index, takeProfile));
   return account;
-}
-
-/** Steps that sanitize the same column find the same things, which count once. */
-function findingsOf(tasks: readonly FinishedTask[]): Record<string, number> {
-  const byStep = new Map<string, number>();
-  for (const [step, counts] of tasks.flatMap(({ findings }) => Object.entries(findings))) {
-    for (const [kind, count] of Object.entries(counts)) {
-      byStep.set(`${step}/${kind}`, (byStep.get(`${step}/${kind}`) ?? 0) + count);
-    }
-  }
-  const byKind = new Map<string, Map<string, number>>();
-  for (const [key, count] of byStep) {
-    const [column, , ...rest] = key.split('/');
-    const columns = byKind.get(rest.join('/')) ?? new Map<string, number>();
-    byKind.set(rest.join('/'), columns.set(column, Math.max(count, columns.get(column) ?? 0)));
-  }
-  const totals = [...byKind].map(([kind, columns]) => [kind, sum([...columns.values()])] as const);
-  return Object.fromEntries(totals.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
 
 /** What tasks have found in files, and planning had not. */
@@ -73,6 +56,7 @@ export function spansOf({ stored, plan }: RunStore, { stages }: Account): Span[]
 /** The manifest so far, with no outputs or checks. */
 export function manifestOf({ stored, plan }: RunStore, status: Manifest['status'], { stages }: Account): Manifest {
   const [first, tallies] = [inputStage(plan), talliesOf(plan, stages)];
+  const personal = personalDataOf(stages.flat());
   return {
     ...emptyManifest(plan.name, status, stored.identity),
     fingerprint: stored.fingerprint,
@@ -80,13 +64,13 @@ export function manifestOf({ stored, plan }: RunStore, status: Manifest['status'
     partitions: plan.stages[first].tasks,
     partitions_reused: stages[first].filter(({ reused }) => reused).length,
     ...tallies,
-    findings: findingsOf(stages.flat()),
+    ...personal,
     stages: plan.stages.map(({ label, tasks }, index) => ({
       name: label,
       tasks,
       seconds: secondsSpanned(stages[index]),
     })),
-    warnings: [...plan.warnings, ...readingWarnings(plan, stages.flat()), ...tallies.warnings],
+    warnings: [...plan.warnings, ...readingWarnings(plan, stages.flat()), ...tallies.warnings, ...personal.warnings],
   };
 }
 

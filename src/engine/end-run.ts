@@ -12,6 +12,7 @@ import { type Account, manifestOf, readAccount, spansOf, validationOf } from './
 import { describeOutputs, finishedOutputs } from './chores/finished-outputs';
 import { commitOutputs } from './commit/commit-outputs';
 import { keptStates, withGroupStates } from './fit/learn-states';
+import { withMaskedFills } from './fit/mask-states';
 import { judgeChecks, judgeRejected, sum, type Verdict } from './judge';
 import type { Ending } from './protocol';
 import { readBaselines } from './sidecars/baselines';
@@ -69,7 +70,7 @@ async function publish(store: RunStore, steps: StepSet, workspace: Workspace): P
 
   const manifest = manifestOf(store, 'succeeded', account);
   const states = await withGroupStates(plan, account.stages, before.states, workspace);
-  const model = modelOf(plan, keptStates(plan, states, steps));
+  const model = modelOf(plan, await withMaskedFills(plan.fits, keptStates(plan, states, steps)));
   const outputs = await finishedOutputs(store, account.stages[last], { model, rows: manifest.rows });
   const escaped = sum(outputs.flatMap(({ parts }) => parts.map((part) => part.escapedFormulas ?? 0)));
   const unreadable = sum(account.stages.flat().map(({ rows }) => rows.unreadable));

@@ -87,7 +87,7 @@ async function stageKeysOf(plan: Plan, plugins: EngineOptions['plugins']): Promi
   );
   return plan.stages.map(({ tasks: _tasks, reasons: _reasons, ...stage }, index) => {
     const last = index === plan.stages.length - 1;
-    return digest(common, stage, last && [plan.checks, plan.sinks, plan.profile]);
+    return digest(common, stage, last && [plan.checks, plan.sinks, plan.profile, plan.scans]);
   });
 }
 

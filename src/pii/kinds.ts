@@ -11,3 +11,6 @@ export const CHECKED_KINDS = DEFAULT_KINDS.filter((kind) => kind !== 'id');
 export const DEFAULT_PERSON_THRESHOLD = 0.3;
 
 export const kindsOf = (detect: Kind[] | 'all'): Kind[] => (detect === 'all' ? [...KINDS] : detect);
+
+/** Counted beside the kinds, for a warning: a row that ends with a private key's first line. No rule can have this name. */
+export const CUT_KEY = 'cut key';

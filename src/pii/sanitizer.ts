@@ -1,10 +1,11 @@
 import type { Texts } from '../text/batch/batch';
 import { asBuffer } from '../text/batch/code-points';
 import { linearRegex } from '../text/regex/linear-regex';
+import { HYPHEN, SPACE } from './ascii';
 import { Detector } from './detector';
 import { hashKey, hashOf } from './hash-key';
 import { QUOTES } from './keep-json';
-import { DEFAULT_KINDS, KINDS, type Kind } from './kinds';
+import { CUT_KEY, DEFAULT_KINDS, KINDS, type Kind } from './kinds';
 import { maskOf } from './masks';
 import { lowercasingMasker, masker, type Replacement, type Rewriter, remover } from './rewriters';
 import { ESCAPES, PlainText, URL_ENCODING } from './spelling/plain-text';
@@ -62,6 +63,18 @@ function rewriterFor({ action, lowercase }: SanitizerOptions, names: readonly st
   return (lowercase ? lowercasingMasker : masker)(replacementFor(action, names));
 }
 
+/** Whether a row ends with the line that starts a private key, whose other lines are then rows of their own. */
+function hasCutKey({ count, bytes, starts, ends }: Texts): boolean {
+  for (let row = 0; row < count; row++) {
+    let end = ends[row];
+    while (end > starts[row] && bytes[end - 1] <= SPACE) end--;
+    if (bytes[end - 1] !== HYPHEN) continue;
+    const tail = asBuffer(bytes).toString('latin1', Math.max(starts[row], end - 64), end);
+    if (/-----BEGIN [A-Z\d ]*PRIVATE KEY( BLOCK)?-----$/.test(tail)) return true;
+  }
+  return false;
+}
+
 /** A function that sanitizes batches, and tells `found` how many matches of each kind a batch had. */
 export async function sanitizer(
   options: SanitizerOptions,
@@ -75,6 +88,7 @@ export async function sanitizer(
     counts.fill(0);
     for (let i = 0; i < spans.count; i++) if (spans.kinds[i] >= 0) counts[spans.kinds[i]]++;
     for (const [kind, name] of detector.names.entries()) if (counts[kind] > 0) found(name, counts[kind]);
+    if (options.detect.includes('secret') && hasCutKey(texts)) found(CUT_KEY, 1);
     return rewrite(texts, spans);
   };
 }

@@ -32,7 +32,7 @@ export function addKernel(
   const ports = step.columns(options);
   const inputs = reads.map(({ id }, index) => ({ id, kind: ports.reads[index].kind }));
   const ids = reads.map((field) => field.id);
-  if (step.content === 'sanitizes') for (const field of reads) program.shared.lineage.sanitize(field);
+  if (step.content === 'sanitizes') for (const field of reads) program.shared.lineage.sanitize(field, options);
   const carries = (step.content ?? 'keeps') === 'keeps' ? ids : [];
   const writes = ports.writes.map(({ kind }) => program.shared.newField(KIND_TYPES[kind], carries));
   const outputs = writes.map(({ id }, index) => ({ id, kind: ports.writes[index].kind }));

@@ -66,7 +66,9 @@ export class Compilation {
   }
 
   fieldsFor(columns: readonly Column[]): Field[] {
-    return columns.map(({ name, type }) => ({ ...this.newField(type), name }));
+    const fields = columns.map(({ name, type }) => ({ ...this.newField(type), name }));
+    for (const field of fields) this.lineage.read(field);
+    return fields;
   }
 
   /** What every fit of the current step has in common. */

@@ -4,8 +4,10 @@ import type { Spec, StepEntry } from '../spec/spec-schema';
 import { defineFunctions } from '../sql/define-functions';
 import type { Step, StepSet } from '../steps/step';
 import type { Field } from '../steps/table-step';
+import type { SanitizeOptions } from '../steps/text/sanitize';
 import { suggestion } from '../suggest';
 import { addKernelStep } from './add-kernel';
+import { addSanitize } from './add-sanitize';
 import { Compilation, type CompilationOptions } from './compilation';
 import { Program } from './program';
 
@@ -51,6 +53,8 @@ export async function compileSteps(spec: Spec, steps: StepSet, options: CompileO
       const label = `step ${index + 1} (${kind})${place.length ? ` of the table "${name}"` : ''}`;
       await shared.within({ label, step: kind, at: [...place, 'steps', index, kind] }, async () => {
         const prepared = (await step.prepare?.(written, context)) ?? written;
+        if (step.kind === 'row' && step.content === 'sanitizes')
+          return addSanitize(step, prepared as SanitizeOptions, program);
         return step.kind === 'table' ? step.plan(prepared, program) : addKernelStep(step, prepared, program);
       });
     }

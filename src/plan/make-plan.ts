@@ -11,6 +11,7 @@ import { fitsUsedBy, type Model } from './model';
 import { packVectors } from './pack-vectors';
 import type { CheckPlan, Plan, ProfilePlan, Sink } from './plan';
 import { planChecks } from './plan-checks';
+import { planScans } from './plan-privacy';
 import { planOutline, planProfile } from './plan-profile';
 import { planSinks, refuseRawModel } from './plan-sinks';
 import { planTable } from './plan-table';
@@ -89,8 +90,8 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
     fetch: work !== null,
   });
   const { graph, fits, types, entries } = program.shared;
-  const checks = await planChecks(spec.checks, program);
   const sinks = await planSinks(spec, program);
+  const checks = await planChecks(spec.checks, sinks, program);
   const profile = planProfile(sinks, checks, program);
   const wanted = wantedFields(sinks, checks, profile);
   graph.final = program.stage.id;
@@ -127,6 +128,7 @@ export async function makePlan(spec: Spec, options: PlanOptions, workspace: Work
     savedStates: saved && savedStates(saved, fits, used, steps),
     checks,
     sinks,
+    scans: planScans(spec, sinks, program.shared),
     profile,
     outline: planOutline(
       spec,

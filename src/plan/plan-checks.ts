@@ -1,10 +1,13 @@
+import { joinStrings } from '../duckdb/nested-strings';
+import { parseType } from '../duckdb/type-tree';
 import { typeName } from '../duckdb/types';
 import { SchemaError } from '../errors';
 import type { CheckOptions } from '../spec/spec-schema';
 import type { RowStep } from '../steps/kernel-step';
 import { NO_PII, noPii } from '../steps/text/no-pii';
 import { addKernel } from './add-kernel';
-import type { CheckPlan } from './plan';
+import { nestedField } from './nested-names';
+import type { CheckPlan, Sink } from './plan';
 import { profileKind } from './plan-profile';
 import type { Program } from './program';
 
@@ -12,20 +15,31 @@ function demandOf({ expect, unique, drift, no_pii, min_rows }: CheckOptions): st
   if (expect !== undefined) return `expect ${expect.trim()}`;
   if (drift) return `drift ${drift.join(', ')}`;
   if (unique) return `unique ${unique.join(', ')}`;
-  return no_pii ? `no_pii ${no_pii.join(', ')}` : `min_rows ${min_rows}`;
+  return no_pii ? `no_pii ${[no_pii].flat().join(', ')}` : `min_rows ${min_rows}`;
 }
 
-async function failedRows(check: CheckOptions, program: Program): Promise<string | undefined> {
+/** SQL for each text that a `no_pii` check searches. A column that is named counts whatever its type. */
+function searched(names: string[] | 'all', sinks: readonly Sink[], program: Program): string[] {
+  const written = [...new Map(sinks.flatMap(({ fields }) => fields).map((field) => [field.id, field])).values()];
+  if (names === 'all') return written.flatMap(({ id, type }) => joinStrings(id, parseType(type), [[]]) ?? []);
+  return names.flatMap((name) => {
+    const { field, path } = nestedField(name, program);
+    if (path.length === 0) return `${field.id}::VARCHAR`;
+    const text = joinStrings(field.id, parseType(field.type), [path]);
+    if (!text) throw new SchemaError('wrong_type', `"${name}" holds no text. Derive a column from it`);
+    return text;
+  });
+}
+
+async function failedRows(check: CheckOptions, sinks: readonly Sink[], program: Program): Promise<string | undefined> {
   const flag = (sql: string) => program.compute(program.formula(sql, 'BOOLEAN')).id;
   if (check.expect !== undefined) {
     return flag(`${program.compute(program.condition(await program.expression(check.expect))).id} IS NOT TRUE`);
   }
-  const found = check.no_pii?.map((name) => {
-    const field = program.field(name);
-    const text = field.type === 'VARCHAR' ? field : program.compute(program.formula(`${field.id}::VARCHAR`, 'VARCHAR'));
-    return addKernel(noPii as RowStep, {}, [text], program)[0].id;
-  });
-  return found && flag(found.join(' OR '));
+  if (!check.no_pii) return undefined;
+  const texts = searched(check.no_pii, sinks, program).map((sql) => program.compute(program.formula(sql, 'VARCHAR')));
+  const found = texts.map((text) => addKernel(noPii as RowStep, { detect: check.detect }, [text], program)[0].id);
+  return flag(found.join(' OR ') || 'false');
 }
 
 function driftField(name: string, program: Program): string {
@@ -38,7 +52,11 @@ function driftField(name: string, program: Program): string {
 }
 
 /** Adds the operations that the checks need, after the last step. */
-export async function planChecks(checks: readonly CheckOptions[], program: Program): Promise<CheckPlan[]> {
+export async function planChecks(
+  checks: readonly CheckOptions[],
+  sinks: readonly Sink[],
+  program: Program,
+): Promise<CheckPlan[]> {
   const plans: CheckPlan[] = [];
   for (const [index, check] of checks.entries()) {
     const demand = demandOf(check);
@@ -48,7 +66,7 @@ export async function planChecks(checks: readonly CheckOptions[], program: Progr
       const { on_fail, max_share, min_rows, max_psi } = check;
       const unique = check.unique && [...new Set(check.unique.map((column) => program.field(column).id))];
       const drift = check.drift && [...new Set(check.drift.map((column) => driftField(column, program)))];
-      const failed = await failedRows(check, program);
+      const failed = await failedRows(check, sinks, program);
       plans.push({ name, demand, on_fail, max_share, min_rows, max_psi, unique, drift, failed });
     });
   }

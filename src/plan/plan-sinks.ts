@@ -1,5 +1,4 @@
-import { foldName } from '../columns';
-import { holdsText, isNested, isNumber, isVector, typeName } from '../duckdb/types';
+import { isNested, isNumber, isVector, typeName } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import { MERGE_ORDER, type OutputPlan } from '../formats/output';
 import type { OutputOptions } from '../formats/output-options';
@@ -7,24 +6,8 @@ import { outputPlace, outputsOf, type Spec } from '../spec/spec-schema';
 import type { Field } from '../steps/table-step';
 import type { Fit, Sink } from './plan';
 import { POSITION } from './plan';
+import { keepModelClean, refuseRaw } from './plan-privacy';
 import type { Program } from './program';
-
-/** Refuses a field that holds the raw text of a sanitized column, unless the output allows it. */
-function refuseRaw(id: string, holder: string, options: OutputOptions, program: Program): void {
-  const allowed = options.allow_raw.map(foldName);
-  const raw = program.shared.lineage.rawIn(id).find((name) => !allowed.includes(foldName(name)));
-  if (raw === undefined) return;
-  throw new SpecError(
-    'raw_text',
-    `${holder} would hold raw text of "${raw}", which this spec sanitizes. Leave it out, make it after sanitize, ` +
-      `or accept that with allow_raw: [${raw}] on the output.`,
-  );
-}
-
-/** The fields whose values a fit's state can hold: a vocabulary's tokens, a group's keys, a mode. */
-function quotedBy(fit: Fit, program: Program): string[] {
-  return fit.inputs.map(({ id }) => id).filter((id) => holdsText(program.shared.types[id]));
-}
 
 function folderField(name: string, program: Program): Field {
   const field = program.field(name);
@@ -87,7 +70,7 @@ async function planSink(options: OutputOptions, program: Program): Promise<Sink>
   });
 
   const fields = [...new Set([...columns, ...named])];
-  for (const { id, name } of fields) refuseRaw(id, `the column "${name}"`, options, program);
+  for (const { id, name } of fields) refuseRaw(id, `the column "${name}"`, options, program.shared);
   const where = options.where && program.compute(program.condition(await program.expression(options.where))).id;
   const { format, mode, escape_formulas, compression, add_columns, vectors } = options;
   const merge = mergeOf(options, columns, program);
@@ -117,14 +100,10 @@ export async function planSinks(spec: Spec, program: Program): Promise<Sink[]> {
   return sinks;
 }
 
-/** `model.json` is written into every output, so what it quotes must be as clean as their columns. */
 export async function refuseRawModel(spec: Spec, fits: readonly Fit[], program: Program): Promise<void> {
   for (const [index, options] of outputsOf(spec).entries()) {
     await eachOutput(spec, program, index, () => {
-      for (const fit of fits) {
-        for (const id of quotedBy(fit, program))
-          refuseRaw(id, `what ${fit.label} saves in model.json`, options, program);
-      }
+      for (const fit of fits) keepModelClean(fit, options, program.shared);
     });
   }
 }

@@ -1,4 +1,5 @@
 import { INTERNAL_PREFIX } from '../columns';
+import type { Paths } from '../duckdb/nested-strings';
 import type { SpecPath } from '../errors';
 import type { InputPlan } from '../formats/input';
 import type { OutputPlan } from '../formats/output';
@@ -50,6 +51,8 @@ export interface TableFit extends FitBase, FitCall<unknown> {
   kind: 'table';
   /** Its step checks a saved state itself, so `inputs` and `params` need not be those that it was saved with. */
   adopts?: true;
+  /** For each measure of statistics, the options of the `sanitize` that its values pass before they are saved. */
+  masks?: unknown[];
 }
 
 /** Something that a run learns, and `--model` supplies. */
@@ -78,7 +81,16 @@ export type Action =
   | OperatorAction
   | { kind: 'compute'; formula: Formula }
   | { kind: 'filter'; formula: Formula }
-  | { kind: 'kernel'; options: unknown; inputs: Slot[]; outputs: Slot[]; fit?: number; part?: string }
+  /** A kernel from text to text may edit the `nested` strings of a field that is no text itself. */
+  | {
+      kind: 'kernel';
+      options: unknown;
+      inputs: Slot[];
+      outputs: Slot[];
+      fit?: number;
+      part?: string;
+      nested?: { type: string; paths: Paths };
+    }
   /** It has the fields to `order` by where its result, such as a sum of doubles, depends on an order that may be lost. */
   | { kind: 'aggregate'; keys: string[]; formulas: Formula[]; order?: string[] }
   /** As `aggregate`, but leaves one row for each group. Other fields keep the values of its first row. */
@@ -156,6 +168,13 @@ export interface Sink {
   where?: string;
 }
 
+/** A written column that is searched for personal data, as no `sanitize` has covered it. */
+export interface Scan {
+  name: string;
+  /** SQL for its strings as one text, in the rows that are written. */
+  text: string;
+}
+
 /** How a column is described: by its values, as a time, as true or false, by its levels and lengths, by its sizes, or by its nulls alone. */
 export type ProfileKind = 'number' | 'time' | 'flag' | 'text' | 'vector' | 'list' | 'other';
 
@@ -202,6 +221,7 @@ export interface Plan extends TablePlan {
   savedStates?: unknown[];
   checks: CheckPlan[];
   sinks: Sink[];
+  scans?: Scan[];
   profile: ProfilePlan;
   outline: StepOutline[];
   warnings: string[];

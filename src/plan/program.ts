@@ -224,6 +224,7 @@ export class Program implements Table {
       throw new SchemaError('reserved_name', `names that start with ${INTERNAL_PREFIX} are Atlas's own`);
     }
     const replaced = findColumn(this.fields, name);
+    if (replaced) this.shared.lineage.replace(replaced, field);
     if (replaced) this.fields = this.fields.with(this.fields.indexOf(replaced), { ...field, name: replaced.name });
     else this.fields = [...this.fields, { ...field, name }];
   }

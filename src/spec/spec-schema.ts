@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { inputOptions } from '../formats/input-options';
 import { outputOptions } from '../formats/output-options';
 import { columnList, expression } from '../steps/options';
+import { kindsToDetect } from '../steps/text/kinds-to-detect';
 
 const DURATION = /^(\d+(?:\.\d+)?) ?(ms|s|m|h)$/;
 const SECONDS: Record<string, number> = { ms: 0.001, s: 1, m: 60, h: 3600 };
@@ -25,7 +26,11 @@ export const checkOptions = z
     expect: expression.optional().describe('An expression that each row must make true; null fails'),
     unique: someColumns.optional().describe('No two rows may agree in all of these columns'),
     min_rows: z.int().nonnegative().optional().describe('The least number of rows'),
-    no_pii: someColumns.optional().describe('These columns must hold no personal data'),
+    no_pii: z
+      .union([z.literal('all'), someColumns])
+      .optional()
+      .describe('These columns, or all written strings, must hold no personal data'),
+    detect: kindsToDetect.optional().describe('For no_pii: the kinds to look for, or all'),
     drift: someColumns
       .optional()
       .describe("These columns must be distributed as in the output's previous run, or the model's"),
@@ -41,6 +46,7 @@ export const checkOptions = z
     (check) => CHECK_KINDS.filter((kind) => check[kind] !== undefined).length === 1,
     `expected exactly one of ${CHECK_KINDS.join(', ')}`,
   )
+  .refine((check) => check.no_pii || check.detect === undefined, { error: 'this is only for no_pii', path: ['detect'] })
   .refine((check) => check.drift || check.max_psi === undefined, { error: 'this is only for drift', path: ['max_psi'] })
   .refine((check) => check.on_fail !== 'reject' || check.expect !== undefined || check.no_pii !== undefined, {
     error: 'only expect and no_pii can reject rows',

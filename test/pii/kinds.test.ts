@@ -1,5 +1,5 @@
-import { containsPii } from '../../src/pii/contains-pii';
-import { DEFAULT_KINDS } from '../../src/pii/kinds';
+import { piiFlagger } from '../../src/pii/contains-pii';
+import { CHECKED_KINDS, DEFAULT_KINDS } from '../../src/pii/kinds';
 import { textsOf } from '../../src/text/batch/batch';
 import { marker, samples, unmarked } from './support';
 
@@ -42,7 +42,7 @@ test('a kind that is off claims nothing', () => {
   expect(marker(['id', 'ip'])(['bo12345@example.com 10.0.0.1'])).toEqual(['bo«id:12345»@example.com «ip:10.0.0.1»']);
 });
 
-test('containsPii counts neither ids nor masks', () => {
+test('a check counts neither ids nor masks', () => {
   const rows = ['/r?u=bo@example.com', 'order 4471902', null, '<EMAIL> <PHONE:202555014700>', 'from 10.0.0.1'];
-  expect([...containsPii(textsOf(rows))]).toEqual([1, 0, 0, 0, 1]);
+  expect([...piiFlagger(CHECKED_KINDS)(textsOf(rows))]).toEqual([1, 0, 0, 0, 1]);
 });

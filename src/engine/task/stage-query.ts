@@ -9,6 +9,7 @@ import type { StatisticsState } from '../../steps/statistics/statistics-fit';
 import { groupStatistic, type Statistics, savedGroups } from '../../steps/statistics/statistics-sql';
 import type { Formula } from '../../steps/table-step';
 import { blamed, fuseKernels, kernelCall, kernelWatch, type OpenKernel } from './fuse-kernels';
+import { nestedKernel } from './nested-kernel';
 import type { QueryContext, Source } from './query-context';
 import { RowLedger } from './row-ledger';
 
@@ -39,7 +40,7 @@ export class StageQuery {
       const kernels: OpenKernel[] = [];
       for (const operation of operations.slice(index)) {
         const kernel = this.context.kernelOf(operation);
-        if (!kernel) break;
+        if (!kernel || (operation.kind === 'kernel' && operation.nested)) break;
         kernels.push(kernel);
       }
       const operation = operations[index];
@@ -108,8 +109,9 @@ export class StageQuery {
       }
       // What is learnt from a table is taken from the stage's files, once they are written.
       case 'learn':
-      case 'kernel':
         return;
+      case 'kernel':
+        return this.#extend([plain(nestedKernel(operation, this.context))], operation.writes);
     }
   }
 

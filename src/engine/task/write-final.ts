@@ -8,11 +8,13 @@ import { firstWritten, type Part } from '../../formats/output';
 import { writeParts } from '../../formats/write/write-parts';
 import type { CheckPlan, Plan } from '../../plan/plan';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
-import { TASK_FILES, type TaskResult } from '../work/task-result';
+import { type Findings, TASK_FILES, type TaskResult } from '../work/task-result';
 import { firstPlaces, LOCATION, placesOf } from './places';
 import { Profiler } from './profiler';
+import { scanUnmasked } from './scan-unmasked';
 
-export interface FinalRows extends Required<Pick<TaskResult, 'failures' | 'examples' | 'parts' | 'profile'>> {
+export interface FinalRows
+  extends Required<Pick<TaskResult, 'failures' | 'examples' | 'parts' | 'profile' | 'unmasked'>> {
   kept: number;
   refused: Rejection[];
 }
@@ -35,7 +37,7 @@ async function listRefused(table: string, rejecting: readonly CheckPlan[], db: D
 /** Applies the checks to the rows that the last step left, and writes each output's parts. */
 export async function writeFinal(
   query: string,
-  { checks, sinks, profile, stages }: Plan,
+  { checks, sinks, profile, stages, scans = [] }: Plan,
   functions: ScalarFunctions,
   folder: string,
   workspace: Workspace,
@@ -64,6 +66,8 @@ export async function writeFinal(
   }
 
   const profiler = new Profiler(profile);
+  const unmasked: Findings = Object.create(null);
+  const scanned = await scanUnmasked(rows, scans, functions, unmasked);
   const parts: Part[][] = [];
   for (const [index, { output, fields, where }] of sinks.entries()) {
     const target = join(folder, TASK_FILES.output(index));
@@ -74,11 +78,11 @@ export async function writeFinal(
       index > 0
         ? chosen(rows)
         : sinks.length > 1
-          ? chosen(profiler.watch(rows, functions))
-          : profiler.watch(chosen(rows), functions);
+          ? chosen(profiler.watch(scanned, functions))
+          : profiler.watch(chosen(scanned), functions);
     const columns = fields.map(({ id, name }) => `${id} AS ${identifier(name)}`).join(', ');
     parts.push(await writeParts(firstWritten(output), `SELECT ${columns} FROM (${from})`, target, workspace));
   }
   kept ??= parts[0].reduce((sum, part) => sum + part.rows, 0);
-  return { kept, refused, failures, examples, parts, profile: profiler.finish() };
+  return { kept, refused, failures, examples, parts, unmasked, profile: profiler.finish() };
 }

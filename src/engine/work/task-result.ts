@@ -43,4 +43,6 @@ export interface TaskResult {
   examples?: Place[][];
   parts?: Part[][];
   profile?: Profile;
+  /** The personal data in each scanned column. */
+  unmasked?: Findings;
 }

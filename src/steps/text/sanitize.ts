@@ -5,7 +5,7 @@ import { DEFAULT_KINDS, DEFAULT_PERSON_THRESHOLD, kindsOf } from '../../pii/kind
 import { LONGEST_NAME } from '../../pii/masks';
 import type { Texts } from '../../text/batch/batch';
 import { rowStep } from '../kernel-step';
-import { columnName, reads } from '../options';
+import { columnList, columnName, reads } from '../options';
 import { kindsToDetect } from './kinds-to-detect';
 
 const rule = z.strictObject({
@@ -17,10 +17,13 @@ const rule = z.strictObject({
   pattern: z.string().min(1).describe("A regular expression in RE2's syntax"),
 });
 
-export const sanitize = rowStep({
-  summary: 'Masks, removes or hashes personal data and secrets',
-  options: z.strictObject({
+const options = z
+  .strictObject({
     column: reads('text'),
+    columns: z
+      .union([z.literal('all'), columnList.refine((names) => names.length > 0, 'expected at least one column')])
+      .optional()
+      .describe('Several columns or nested fields, such as meta.note; or all, for every string'),
     as: columnName.optional().describe('The column to write; by default the one that is read'),
     detect: kindsToDetect.default([...DEFAULT_KINDS]),
     person_threshold: z
@@ -45,7 +48,17 @@ export const sanitize = rowStep({
       .string()
       .optional()
       .describe('Filled in by Atlas. If given, ATLAS_HASH_KEY must have this fingerprint'),
-  }),
+  })
+  .refine(({ columns, column, as }) => !columns || (column === 'text' && as === undefined), {
+    error: 'these are sanitized in place, so leave out "column" and "as"',
+    path: ['columns'],
+  });
+
+export type SanitizeOptions = z.output<typeof options>;
+
+export const sanitize = rowStep({
+  summary: 'Masks, removes or hashes personal data and secrets',
+  options,
   content: 'sanitizes',
   columns: ({ column, as }) => ({
     reads: [{ name: column, kind: 'text' }],
