@@ -40,3 +40,29 @@ test('the new kinds are off by default, and person_threshold trades misses again
   expect(standard([text])).toEqual([text]);
   expect(names(eager)).toBeGreaterThan(names(wary));
 });
+
+// Quadratic work on any of these would take minutes.
+test.each([
+  'A ',
+  'Maria ',
+  'A. ',
+  "O'",
+  'pat-',
+  '12 ',
+  '12 Elm ',
+  '1 A St, ',
+  'PO Box ',
+  '\\u0040',
+  '%25',
+  '&#64;',
+  '\x1b[0m',
+  '@a',
+  '0a:',
+  'user=',
+  '/home/',
+  '"a":1234,',
+  '[',
+])('with every kind on, a long line of %j is searched to its end', async (unit) => {
+  const sanitize = await sanitizing({ detect: 'all' });
+  expect(sanitize([`{${unit.repeat(500_000 / unit.length)}\n! noor@example.com`])[0].slice(-9)).toBe('! <EMAIL>');
+});

@@ -37,7 +37,7 @@ function claimName(text: Stretch, start: number): boolean {
   return end > start && WORDS.get(text, start, end) !== 'nobody' && text.claim(start, end);
 }
 
-/** `@name`, but not a time, an annotation in code or the scope of a package. */
+/** `@name`, but not a time, an address in memory, an annotation in code or the scope of a package. */
 export const findMention: Finder = (text, at) => {
   if (text.at(at) !== AT || WORD_BYTES[text.at(at + 1)] === 0) return false;
   const followsSlash = text.at(at - 1) === SLASH;
@@ -45,7 +45,8 @@ export const findMention: Finder = (text, at) => {
   const end = nameEnd(text, at + 1, HANDLE_BYTES);
   const isTime = isDigit(text.at(at + 1)) && end - at <= 7 && text.hasAny(['am', 'pm'], end - 2);
   const isCode = text.at(end) === OPEN || (!followsSlash && text.at(end) === SLASH && LETTERS[text.at(end + 1)] === 1);
-  if (isTime || isCode || !text.holds(LETTERS, at, end) || CODE_WORDS.get(text, at + 1, end)) return false;
+  if (isTime || isCode || text.has('0x', at + 1) || !text.holds(LETTERS, at, end) || CODE_WORDS.get(text, at + 1, end))
+    return false;
   return text.claim(at, end);
 };
 
