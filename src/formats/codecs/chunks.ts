@@ -1,6 +1,17 @@
 /** A file's bytes, in order. */
 export type Chunks = AsyncGenerator<Buffer>;
 
+const { port1: closedPort } = new MessageChannel();
+closedPort.close();
+
+/**
+ * Frees large bytes that nothing will read again, by sending them nowhere, unless they share their memory. Left to the
+ * garbage collector, each 64 MB would start a full collection.
+ */
+export function discard({ buffer, length }: Uint8Array): void {
+  if (length >= 64 << 10 && buffer.byteLength === length) closedPort.postMessage(null, [buffer as ArrayBuffer]);
+}
+
 export async function joinChunks(source: Chunks): Promise<Buffer> {
   const chunks: Buffer[] = [];
   for await (const chunk of source) chunks.push(chunk);

@@ -1,17 +1,31 @@
 import { once } from 'node:events';
-import { Readable } from 'node:stream';
 import { createGunzip, createInflate } from 'node:zlib';
-import type { Chunks } from './chunks';
+import { type Chunks, discard } from './chunks';
 
 const CHUNK_BYTES = 256 << 10;
 
 export async function* gunzip(source: Chunks): Chunks {
-  const [input, output] = [Readable.from(source, { highWaterMark: 1 }), createGunzip({ chunkSize: CHUNK_BYTES })];
-  input.on('error', (error) => output.destroy(error));
+  const output = createGunzip({ chunkSize: CHUNK_BYTES });
+  let release = () => {};
+  output.once('close', () => release());
+  async function feed(): Promise<void> {
+    for await (const chunk of source) {
+      if (output.destroyed) return;
+      const isUsed = await new Promise((resolve) => {
+        release = () => resolve(false);
+        output.write(chunk, (error) => resolve(!error));
+      });
+      if (!isUsed || output.destroyed) return;
+      discard(chunk);
+    }
+    output.end();
+  }
+  const fed = feed().catch((error) => void output.destroy(error));
   try {
-    yield* input.pipe(output);
+    yield* output;
   } finally {
-    input.destroy();
+    output.destroy();
+    await fed;
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Chunks } from '../../codecs/chunks';
+import { type Chunks, discard } from '../../codecs/chunks';
 
 export const MOST_ROW_BYTES = 64 << 20;
 
@@ -32,15 +32,18 @@ export function countLines(bytes: Buffer): number {
   return count;
 }
 
-/** Cuts a text into blocks of at least `size` bytes, at places that do not depend on how its chunks arrive. */
+/** Cuts a text into blocks of at least `size` bytes, at places that do not depend on its chunks, which it uses up. */
 export async function* cutBlocks(source: Chunks, cutter: Cutter, size: number): Blocks {
   let parts: Buffer[] = [];
+  /** The chunks that only `parts` still need. */
+  const passed: Buffer[] = [];
   let length = 0;
   let overflow: { ending: (lineBreaks: number) => string; lineBreaks: number } | undefined;
   function take(last: Buffer): Block {
     const end = overflow ? Buffer.from(overflow.ending(overflow.lineBreaks + countLines(last) - 1)) : last;
     const block = { bytes: Buffer.concat([...parts, end]), length };
     [parts, length, overflow] = [[], 0, undefined];
+    passed.splice(0).forEach(discard);
     return block;
   }
   for await (const chunk of source) {
@@ -56,6 +59,7 @@ export async function* cutBlocks(source: Chunks, cutter: Cutter, size: number): 
         if (length > size + MOST_ROW_BYTES) overflow = { ending: cutter.ending(), lineBreaks: 0 };
       }
     }
+    if (!overflow) passed.push(chunk);
   }
   if (length) yield take(Buffer.from(!overflow && parts.at(-1)?.at(-1) === 10 ? '' : '\n'));
 }

@@ -1,6 +1,6 @@
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Chunks } from '../../codecs/chunks';
+import { type Chunks, discard } from '../../codecs/chunks';
 import { sliceBytes, storedBytes } from '../../codecs/stored-bytes';
 import { unreadableLine } from '../../corrupt-file';
 import { type FileOptions, POSITIONS_PER_PIECE, type Scan, type ScanRequest } from '../reader';
@@ -124,6 +124,7 @@ async function scanPiece<L extends Layout, Task, Facts, P extends TextPiece<L>>(
     target.rows += rows - rejected.length;
     target.longest = Math.max(target.longest, longest);
     shown = shown ? format.merge(shown, facts) : facts;
+    discard(bytes);
     origin += lines;
     left -= rows;
     if (left <= 0) break;
