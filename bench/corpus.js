@@ -67,19 +67,30 @@ const parquet = (kind, rows) =>
     }
   });
 
-const oneTextFile = (format, rows) =>
-  cached(`${format}-${rows}`, async (folder, { db }) => {
+const csvFile = (rows) =>
+  cached(`tickets-${rows}`, async (folder, { db }) => {
     const notes = literal(join(await parquet('notes', rows), '*.parquet'));
-    const columns = "id, DATE '2026-01-01' + (id % 365)::INT AS day, id / 8 AS score, md5(text) AS key";
-    const file = literal(join(folder, `all.${format}`));
-    await db.run(`COPY (SELECT ${columns}, text || ' ' || left(text, 70) AS text FROM ${notes}) TO ${file}`);
+    const columns =
+      "id, TIMESTAMP '2026-01-01' + to_seconds(id * 7) AS created, ['emea', 'apac'][id % 2 + 1] AS region";
+    await db.run(
+      `COPY (SELECT ${columns}, id % 9999 / 100 AS amount, text FROM ${notes}) TO ${literal(join(folder, 'all.csv'))}`,
+    );
+  });
+
+const jsonFiles = (rows) =>
+  cached(`crawl-${rows}`, async (folder, { db }) => {
+    const documents = await parquet('documents', rows);
+    for (let part = 0; part < FILES; part++) {
+      const query = `SELECT text, 'https://example.org/' || id AS url FROM ${literal(join(documents, `${part}.parquet`))}`;
+      await db.run(`COPY (${query}) TO ${literal(join(folder, `${part}.json.gz`))} (FORMAT json, COMPRESSION gzip)`);
+    }
   });
 
 /**
- * Parquet files of `documents` of about 2.5 KB, one-sentence `notes`, or a `table` of employees; or one `csv` or `json`
- * file of five columns.
+ * Parquet files of `documents` of about 2.5 KB, one-sentence `notes`, or a `table` of employees; one `csv` file of notes
+ * with four more columns; or documents as gzipped `json`.
  */
-const corpus = (kind, rows) => (kind === 'csv' || kind === 'json' ? oneTextFile : parquet)(kind, rows);
+const corpus = (kind, rows) => ({ csv: csvFile, json: jsonFiles })[kind]?.(rows) ?? parquet(kind, rows);
 
 /** Parquet files of one row each. */
 const tinyFiles = (count) =>

@@ -6,17 +6,23 @@ import sys
 ADDRESS, DIGITS = r"[\w.+-]+@[\w-]+(?:\.[\w-]+)+", r"[0-9]{4,}"
 
 
+def kind_of(files):
+    return "csv" if files[0].endswith(".csv") else "json" if files[0].endswith(".json.gz") else "parquet"
+
+
 def duckdb_job(select):
     def job(files, output):
         import duckdb
-        duckdb.read_parquet(files).query("rows", select).write_parquet(output)
+        getattr(duckdb, f"read_{kind_of(files)}")(files).query("rows", select).write_parquet(output)
     return job
 
 
 def polars_basic(files, output):
     import polars as pl
     bare = pl.col("text").str.replace_all(f"{ADDRESS}|{DIGITS}", "").str.strip_chars().str.to_lowercase()
-    counted = pl.scan_parquet(files).select(
+    kind = kind_of(files)
+    rows = pl.scan_csv(files, try_parse_dates=True) if kind == "csv" else (pl.scan_ndjson if kind == "json" else pl.scan_parquet)(files)
+    counted = (rows if kind == "csv" else rows.select("text")).with_columns(
         pl.col("text").str.replace_all(ADDRESS, "<EMAIL>").str.replace_all(DIGITS, "<ID>"),
         bare.str.len_chars().alias("length"),
         bare.str.count_matches(r"\S+").alias("words"))
@@ -75,13 +81,17 @@ def spark_tfidf(rows):
     return Pipeline(stages=stages).fit(rows).transform(rows).select("id", "features")
 
 
+def duckdb_basic(others=""):
+    return duckdb_job(f"""
+        select {others} regexp_replace(regexp_replace(text, '{ADDRESS}', '<EMAIL>', 'g'), '{DIGITS}', '<ID>', 'g') as text,
+               length(bare) as length, len(regexp_extract_all(bare, '\\S+')) as words, words / length as density
+        from (select *, lower(trim(regexp_replace(text, '{ADDRESS}|{DIGITS}', '', 'g'))) as bare from rows)""")
+
+
 BASIC = {
     "copy": duckdb_job("from rows"),
     "polars": polars_basic,
-    "duckdb": duckdb_job(f"""
-        select regexp_replace(regexp_replace(text, '{ADDRESS}', '<EMAIL>', 'g'), '{DIGITS}', '<ID>', 'g') as text,
-               length(bare) as length, len(regexp_extract_all(bare, '\\S+')) as words, words / length as density
-        from (select text, lower(trim(regexp_replace(text, '{ADDRESS}|{DIGITS}', '', 'g'))) as bare from rows)"""),
+    "duckdb": duckdb_basic(),
     "spark": spark_job(f"""
         select regexp_replace(regexp_replace(text, r'{ADDRESS}', '<EMAIL>'), '{DIGITS}', '<ID>') as text,
                length(bare) as length, regexp_count(bare, r'\\S+') as words, words / length as density
@@ -95,6 +105,8 @@ TABLE = """
 JOBS = {
     "documents": BASIC,
     "notes": BASIC,
+    "csv": {**BASIC, "duckdb": duckdb_basic("* exclude (text, bare),")},
+    "json": BASIC,
     "tfidf": {"scikit-learn": sklearn_tfidf, "spark": spark_job(spark_tfidf)},
     "sentiment": {"vaderSentiment": vader_sentiment},
     "table": {"duckdb": duckdb_job(TABLE), "spark": spark_job(TABLE)},
@@ -102,4 +114,4 @@ JOBS = {
 
 if __name__ == "__main__":
     job, peer, folder, output = sys.argv[1:]
-    JOBS[job][peer](sorted(glob.glob(f"{glob.escape(folder)}/*.parquet")), output)
+    JOBS[job][peer](sorted(glob.glob(f"{glob.escape(folder)}/[!_]*")), output)

@@ -34,8 +34,8 @@ const JOBS = {
     peers: ['vaderSentiment'],
   },
   table: { input: ['table', 20_000_000], spec: keeping([GROUP, WINDOW, IMPUTE]), peers: ['duckdb', 'spark'] },
-  csv: { input: ['csv', 4_000_000], spec: keeping(['text_stats']), peers: [] },
-  json: { input: ['json', 4_000_000], spec: keeping(['text_stats']), peers: [] },
+  csv: { input: ['csv', 4_000_000], spec: keeping(['sanitize', 'text_stats']), peers: ['polars', 'duckdb', 'copy'] },
+  json: { input: ['json', 400_000], spec: 'basic', peers: ['polars', 'duckdb', 'copy'] },
 };
 
 /** Each step's spec, which writes a small result of it, and how many rows it is given. */

@@ -49,7 +49,7 @@ export function addSpecOptions(command: Command, { date = true } = {}): Command 
     .optionsGroup('Spec:')
     .option('-i, --input <path>', 'replaces input.path: a file, folder or glob, local or s3://')
     .option('-o, --output <path>', 'replaces output.path; with outputs, the folder they go under')
-    .option('--format <format>', 'the output format: parquet, json, csv, text, libsvm or delta')
+    .option('--format <format>', 'the output format: parquet, json, csv, text, arrow, libsvm or delta')
     .option('--limit <n>', 'read only the first n rows, files in name order', wholeNumber(0))
     .option('--text-column <name>', "the input's column that holds the text which the first step reads")
     .option('--set <key=value>', 'set any spec field; the value is YAML; repeatable', collect)

@@ -1,13 +1,14 @@
 import * as api from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { INTERNAL_PREFIX } from '../columns';
+import { type Column, INTERNAL_PREFIX } from '../columns';
 import type { Database } from './database';
+import { parseType, type TypeTree } from './type-tree';
 
 /** The most rows of a batch. */
 export const BATCH_ROWS = 2048;
 
 export interface BatchSource {
-  columns: { name: string; type: api.DuckDBType }[];
+  columns: Column[];
   rows: number;
   /** Writes the batch with this index, and gives its rows: none past the last, and at least one before it. */
   write(index: number, vectors: duckdb.Vector[]): number;
@@ -22,7 +23,7 @@ function tableFunction(name: string): api.DuckDBTableFunction {
   table.setName(name);
   table.setBindFunction((info) => {
     const { columns, rows } = sources.get(name) as BatchSource;
-    for (const column of columns) info.addResultColumn(column.name, column.type);
+    for (const column of columns) info.addResultColumn(column.name, logicalType(parseType(column.type)));
     info.setCardinality(rows, true);
   });
   table.setInitFunction((info) => info.setInitData({ next: 0 }));
@@ -46,4 +47,19 @@ export function batchTable(db: Database, source: BatchSource): string {
   db.onClose(() => sources.delete(name));
   db.connection.registerTableFunction(tableFunction(name));
   return `${name}()`;
+}
+
+function logicalType(type: TypeTree): api.DuckDBType {
+  if (type.kind === 'list') return api.LIST(logicalType(type.element));
+  if (type.kind === 'map') return api.MAP(logicalType(type.key), logicalType(type.value));
+  if (type.kind === 'struct') {
+    return new api.DuckDBStructType(
+      type.fields.map(({ name }) => name),
+      type.fields.map((field) => logicalType(field.type)),
+    );
+  }
+  const [, precision, scale] = /^DECIMAL\((\d+),(\d+)\)$/.exec(type.name) ?? [];
+  if (precision) return api.DECIMAL(Number(precision), Number(scale));
+  const scalars: Record<string, unknown> = api;
+  return scalars[type.name.replace(' WITH TIME ZONE', 'TZ')] as api.DuckDBType;
 }

@@ -7,7 +7,7 @@ export const outputOptions = z.strictObject({
     .optional()
     .describe('A folder, local or s3://; {COLUMN} gives each value a folder of its own'),
   format: z
-    .enum(['parquet', 'json', 'csv', 'text', 'libsvm', 'delta'])
+    .enum(['parquet', 'json', 'csv', 'text', 'arrow', 'libsvm', 'delta'])
     .default('parquet')
     .describe('How to write the rows'),
   columns: z.array(z.string()).min(1).optional().describe('The columns to write; default all'),

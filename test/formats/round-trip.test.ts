@@ -87,6 +87,7 @@ const except = (pattern) => KINDS.filter(([name]) => !pattern.test(name));
 
 test.each([
   ['parquet', 'its own', KINDS],
+  ['arrow', 'its own', KINDS],
   ['json', 'inferred', except(/date|timestamp/)],
   ['csv', 'inferred', except(/<|vector/)],
   ['json', 'declared', KINDS],
@@ -152,4 +153,23 @@ test('lines come back from text', async () => {
     expect((await readInput(folder, { partition_size })).rows.map((row) => row.text)).toEqual(lines);
   });
   await fc.assert(property, { numRuns, endOnFailure: true });
+});
+
+test('many batches of nested and null values come back from Arrow', async () => {
+  const folder = tempFolder();
+  const query = `SELECT if(i % 3 = 0, NULL, {words: [repeat('é', i % 20), NULL], sum: (i / 8)::DECIMAL(9,3)}) AS deep,
+    if(i % 5 = 0, NULL, MAP {i: [i % 2 = 0, NULL]}) AS pairs, (-i % 99)::DECIMAL(4,1) AS small, encode(i::VARCHAR) AS bytes,
+    TIME '01:02:03' AS clock, make_timestamp_ns(i) AS fine FROM range(5000) t(i)`;
+  const { columns, expected } = await withWorkspace(async (workspace) => {
+    const columns = await workspace.db.describe(query);
+    await writeParts(
+      { path: folder, format: 'arrow', columns, partition_by: [], placeholders: [] },
+      query,
+      folder,
+      workspace,
+    );
+    return { columns, expected: (await workspace.db.connection.runAndReadAll(query)).getRowObjectsJson() };
+  });
+  const read = await readInput(folder, { format: 'arrow' });
+  expect([read.columns, read.rows]).toEqual([columns, expected]);
 });

@@ -1,22 +1,20 @@
-import { appendFile } from 'node:fs/promises';
-import { join } from 'node:path';
-import { type Column, findColumn } from '../../columns';
+import type duckdb from '@duckdb/node-bindings';
+import type { Column } from '../../columns';
+import { BATCH_ROWS, batchTable } from '../../duckdb/batch-table';
+import { writeArray } from '../../duckdb/vector-memory';
 import { SchemaError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
 import { ignoreCorrupt } from '../corrupt-file';
-import { withBytesAsText } from '../json/exact-values';
-import { jsonTable } from '../json/json-table';
-import { isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
+import { ColumnList, isAmong, uniqueNames, warnOfRenames } from '../scan/column-names';
 import { storableType } from '../scan/input-columns';
 import { mergeColumns } from '../scan/merge-columns';
 import { firstRows, splitFile } from '../scan/pack-pieces';
 import { type InputFile, type Piece, POSITIONS_PER_PIECE, type Reader, type Scan, wholeFile } from '../scan/reader';
-import { FILES_AT_ONCE, inOrder, sum } from '../scan/sequences';
-import { ORDINARY_ROW_BYTES, POSITION } from '../scan/text/text-format';
-import { columnType, objectEncoder } from './arrow-values';
+import { FILES_AT_ONCE, inOrder, runsOf, sum } from '../scan/sequences';
+import { POSITION } from '../scan/text/text-format';
+import { columnType } from './arrow-types';
 import { asCorrupt, type IpcFile, openIpc } from './ipc-file';
-
-const FLUSH_CHARACTERS = 1 << 20;
+import { type VectorWriter, vectorWriter } from './to-vectors';
 
 interface ArrowColumn extends Column {
   place: number;
@@ -32,33 +30,50 @@ function columnsOf(path: string, { schema }: IpcFile, wanted: string[] | undefin
   });
 }
 
-/** Appends a piece's rows to a file of JSON Lines, as DuckDB has no way in for Arrow. Gives the longest line's bytes. */
-async function stagePiece(piece: Piece, ipc: IpcFile, columns: ArrowColumn[], origin: number, file: string) {
-  const [from, to] = piece.range ?? [0, Number.POSITIVE_INFINITY];
-  let end = 0;
+/** Rows of a record batch that make one of DuckDB's batches. */
+interface Slice {
+  writers: VectorWriter[];
+  from: number;
+  count: number;
+  /** Of its first row. */
+  position: number;
+}
+
+async function slicesOf(piece: Piece, ipc: IpcFile, columns: ArrowColumn[], origin: number): Promise<Slice[]> {
+  const [start, end] = piece.range ?? [0, Number.POSITIVE_INFINITY];
+  let rows = 0;
   const spans = ipc.batches.map((batch) => {
-    end += batch.rows;
-    return { batch, first: end - batch.rows };
+    rows += batch.rows;
+    return { batch, first: rows - batch.rows };
   });
-  const own = spans.filter(({ batch, first }) => first < to && first + batch.rows > from);
-  let [text, longest, index] = ['', 0, 0];
-  for await (const { data, numRows } of ipc.decode(own.map(({ batch }) => batch))) {
-    const { first } = own[index++];
-    const encode = objectEncoder(
-      columns.map(({ place }) => `c${place}`),
-      columns.map(({ place }) => data.children[place]),
-    );
-    for (let row = Math.max(0, from - first); row < Math.min(numRows, to - first); row++) {
-      const line = `{"${POSITION}":${origin + first + row + 1}${columns.length ? ',' : ''}${encode(row).slice(1)}\n`;
-      longest = Math.max(longest, line.length);
-      text += line;
-      if (text.length < FLUSH_CHARACTERS) continue;
-      await appendFile(file, text);
-      text = '';
+  const own = spans.filter(({ batch, first }) => first < end && first + batch.rows > start);
+  const slices: Slice[] = [];
+  let index = 0;
+  for await (const { data } of ipc.decode(own.map(({ batch }) => batch))) {
+    const { batch, first } = own[index++];
+    const writers = columns.map(({ place }) => vectorWriter(data.children[place]));
+    for (let from = Math.max(0, start - first), to = Math.min(batch.rows, end - first); from < to; from += BATCH_ROWS) {
+      slices.push({ writers, from, count: Math.min(BATCH_ROWS, to - from), position: origin + first + from + 1 });
     }
   }
-  await appendFile(file, text);
-  return { rows: Math.min(end, to) - from, longest: 3 * longest };
+  if (index < own.length) throw new RangeError('A batch is missing.');
+  return slices;
+}
+
+function writeSlice(
+  { writers, from, count, position }: Slice,
+  [first, ...vectors]: duckdb.Vector[],
+  located: boolean,
+): number {
+  if (located)
+    writeArray(
+      first,
+      0,
+      BigInt64Array.from({ length: count }, (_, row) => BigInt(position + row)),
+      count,
+    );
+  for (const [index, write] of writers.entries()) write(vectors[index], { at: 0, from, count, valid: null });
+  return count;
 }
 
 export const arrowReader: Reader = {
@@ -94,51 +109,35 @@ export const arrowReader: Reader = {
     return { columns: mergeColumns(surveyed, context), pieces: firstRows(pieces, limit) };
   },
 
-  async open({ pieces }, request) {
-    const wanted = request.columns.map(({ name }) => name);
-    const staged: { file: string; kind: string; columns: ArrowColumn[]; rows: number; longest: number }[] = [];
-    const opening = inOrder(pieces.entries(), FILES_AT_ONCE, async ([index, piece]) => ({
-      index,
-      piece,
-      ipc: await openIpc(piece),
-    }));
-    for await (const { index, piece, ipc } of opening) {
+  async open({ pieces }, { columns: asked, positions, db }) {
+    const wanted = asked.map(({ name }) => name);
+    const opened = await inParallel([...pieces.entries()], async ([index, piece]) => {
+      const ipc = await openIpc(piece);
       const columns = columnsOf(piece.path, ipc, wanted).map((column) => ({
         ...column,
         type: storableType(column.type),
       }));
-      const kind = JSON.stringify(columns);
-      if (kind !== staged.at(-1)?.kind) {
-        staged.push({
-          file: join(request.scratch, `arrow-${index}`),
-          kind,
-          columns,
-          rows: 0,
-          longest: ORDINARY_ROW_BYTES,
-        });
-      }
-      const target = staged[staged.length - 1];
-      const { rows, longest } = await stagePiece(piece, ipc, columns, index * POSITIONS_PER_PIECE, target.file).catch(
-        (error) => {
-          throw asCorrupt(piece.path, error);
-        },
-      );
-      target.rows += rows;
-      target.longest = Math.max(target.longest, longest);
-    }
-    return staged.map(({ file, columns, rows, longest }): Scan => {
-      const keys = columns.map(({ place, type }) => ({ name: `c${place}`, type: withBytesAsText(type) }));
-      return {
-        from: jsonTable(file, keys, longest),
-        cell({ name }) {
-          const column = findColumn(columns, name);
-          return column && { sql: `CAST(c${column.place} AS ${column.type})`, type: column.type };
-        },
-        position: POSITION,
-        unit: 'row',
+      const slices = await slicesOf(piece, ipc, columns, index * POSITIONS_PER_PIECE).catch((error) => {
+        throw asCorrupt(piece.path, error);
+      });
+      return { columns, slices };
+    });
+    return runsOf(opened, ({ columns }) => JSON.stringify(columns)).map((run): Scan => {
+      const [columns, slices] = [new ColumnList(run[0].columns), run.flatMap(({ slices }) => slices)];
+      const rows = sum(slices, ({ count }) => count);
+      const from = batchTable(db, {
+        columns: [
+          { name: POSITION, type: 'BIGINT' },
+          ...columns.all.map(({ place, type }) => ({ name: `c${place}`, type })),
+        ],
         rows,
-        rejected: [],
-      };
+        write: (index, vectors) => (index < slices.length ? writeSlice(slices[index], vectors, positions) : 0),
+      });
+      function cell({ name }: Column) {
+        const column = columns.find(name);
+        return column && { sql: `c${column.place}`, type: column.type };
+      }
+      return { from, cell, position: POSITION, unit: 'row', rows, rejected: [] };
     });
   },
 };

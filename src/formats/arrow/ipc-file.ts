@@ -11,9 +11,9 @@ import { decompressFrameSync } from 'lz4-napi';
 import { AtlasError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
 import type { ByteRange, FileInfo } from '../../storage/storage';
-import { storageFor } from '../../storage/storage-for';
+import { discard } from '../codecs/chunks';
 import { codecByName } from '../codecs/codec-table';
-import { isMember } from '../codecs/stored-bytes';
+import { isMember, storedBytes } from '../codecs/stored-bytes';
 import { unpackedBytes } from '../codecs/unpacked-bytes';
 import { loadZstd, unzstdSync } from '../codecs/unzstd';
 import { corruptFile } from '../corrupt-file';
@@ -30,6 +30,8 @@ compressionRegistry.set(CompressionType.ZSTD, { decode: (bytes) => aligned(unzst
 
 const MAGIC = 'ARROW1';
 const CONTINUATION = -1;
+/** Only a damaged count is beyond what compression can do. */
+const MOST_ROWS_A_BYTE = 2 ** 18;
 /** A smaller file is fetched in one request. */
 const SMALL_FILE_BYTES = 2 << 20;
 
@@ -51,10 +53,21 @@ export function asCorrupt(path: string, error: unknown): unknown {
   return corruptFile(path, 'it does not decode as Arrow IPC');
 }
 
+/** Each chunk is freed as it is copied, as a batch may be large. */
+async function readRange(path: string, range: ByteRange): Promise<Buffer> {
+  if (range.start < 0) throw new RangeError();
+  const bytes = Buffer.allocUnsafeSlow(range.end - range.start);
+  let length = 0;
+  for await (const chunk of storedBytes(path, range)) {
+    length += chunk.copy(bytes, length);
+    discard(chunk);
+  }
+  return bytes.subarray(0, length);
+}
+
 async function randomAccess({ path, size }: Pick<FileInfo, 'path' | 'size'>): Promise<{ read: Read; size: number }> {
-  const storage = await storageFor(path);
   if (size > SMALL_FILE_BYTES && !codecByName(path) && !isMember(path))
-    return { size, read: (range) => storage.read(path, range) };
+    return { size, read: (range) => readRange(path, range) };
   const chunks = [];
   for await (const chunk of unpackedBytes(path)) chunks.push(chunk);
   const all = Buffer.concat(chunks);
@@ -121,6 +134,7 @@ export async function openIpc(file: Pick<FileInfo, 'path' | 'size'>): Promise<Ip
       bytes: end - start,
       rows: message.isRecordBatch() ? message.header().length : -1,
     }));
+    if (parts.some(({ rows, bytes }) => rows > MOST_ROWS_A_BYTE * bytes)) throw new RangeError();
     async function* decode(batches: IpcBatch[]): AsyncGenerator<RecordBatch> {
       await loadZstd();
       const chosen = new Set(batches);
@@ -129,7 +143,7 @@ export async function openIpc(file: Pick<FileInfo, 'path' | 'size'>): Promise<Ip
       async function* stream() {
         yield schemaMessage(schema);
         for (const part of parts.slice(0, last + 1))
-          if (part.rows < 0 || chosen.has(part)) yield new Uint8Array(await read(part));
+          if (part.rows < 0 || chosen.has(part)) yield aligned(await read(part));
       }
       if (last >= 0) yield* await RecordBatchReader.from(stream());
     }

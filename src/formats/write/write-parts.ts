@@ -21,6 +21,8 @@ const WRITERS: Record<OutputPlan['format'], FileWriter> = {
   json: jsonWriter,
   csv: csvWriter,
   text: hiveTextWriter,
+  // Arrow's library takes long to load.
+  arrow: { extension: '.arrow', write: async (request) => (await import('../arrow/arrow-writer')).writeArrow(request) },
   libsvm: libsvmWriter,
 };
 

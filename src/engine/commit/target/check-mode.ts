@@ -21,7 +21,7 @@ interface Layout {
 
 /** How Spark laid out a folder, going by one of its parts. */
 async function layoutOf({ name, path }: OutputFile, { db, scratch }: Workspace): Promise<Layout> {
-  const extension = /\.(parquet|json|csv|libsvm|orc|avro)(\.\w+)?$/.exec(name)?.[1];
+  const extension = /\.(parquet|json|csv|arrow|libsvm|orc|avro)(\.\w+)?$/.exec(name)?.[1];
   const layout = {
     format: extension ?? 'text',
     partition_by: name.split('/').flatMap((level) => parseHiveFolder(level)?.column ?? []),

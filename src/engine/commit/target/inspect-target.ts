@@ -25,7 +25,8 @@ export interface Existing {
   history: CommitRecord[];
 }
 
-const EXTENSIONS = 'parquet|json|csv|txt|libsvm|orc|avro|snappy|gz|zstd?|lz4(?:raw|hadoop)?|lzo|bz2|deflate|zlib|br';
+const EXTENSIONS =
+  'parquet|json|csv|txt|arrow|libsvm|orc|avro|snappy|gz|zstd?|lz4(?:raw|hadoop)?|lzo|bz2|deflate|zlib|br';
 const SPARK_ID = '-(?:tid-\\d+-)?[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}[-.\\dc]*?';
 const PART = new RegExp(`^(?:[^/=]+=[^/]*/)*part-(?:[mr]-)?(\\d{5,})(${SPARK_ID})?(?:\\.(?:${EXTENSIONS}))*$`);
 const MARKER =

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { BIGINT, VARCHAR } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { BATCH_ROWS, batchTable } from '../../../duckdb/batch-table';
 import { ENTRY_BYTES, writeArray, writeEntries } from '../../../duckdb/vector-memory';
@@ -97,9 +96,9 @@ export class CellTable implements CellSink {
 
   /** SQL for the table, once all cells have been added. */
   finish(): string {
-    const cells = Array.from({ length: this.width }, (_, index) => ({ name: `c${index}`, type: VARCHAR }));
+    const cells = Array.from({ length: this.width }, (_, index) => ({ name: `c${index}`, type: 'VARCHAR' }));
     return batchTable(this.workspace.db, {
-      columns: [{ name: POSITION, type: BIGINT }, ...cells],
+      columns: [{ name: POSITION, type: 'BIGINT' }, ...cells],
       rows: this.batches.reduce((total, { rows }) => total + rows, 0),
       write: (index, vectors) => (index < this.batches.length ? this.#write(this.batches[index], vectors) : 0),
     });
