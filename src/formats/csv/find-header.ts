@@ -4,6 +4,8 @@ import { isNumberOrDate } from './note-cell';
 import { type Dialect, RecordReader } from './record-reader';
 
 const SAMPLE_ROWS = 200;
+/** A wider row counts as several of those. */
+const WIDE_ROW = 2000;
 const MOST_TITLE_ROWS = 20;
 
 interface Row {
@@ -35,7 +37,7 @@ function sampleRows(head: Buffer, from: Place, dialect: Dialect, skipped: number
     const cells = Array.from({ length: reader.count }, (_, cell) => reader.text(cell).trim());
     const [width, filled] = [cells.findLastIndex(Boolean) + 1, cells.filter(Boolean).length];
     rows.push({ cells, width, filled, stray: reader.stray, start, end });
-    if (!reader.comment) left--;
+    if (!reader.comment) left -= left > SAMPLE_ROWS ? 1 : Math.min(6, Math.ceil(cells.length / WIDE_ROW));
     start = end;
   }
   return rows.slice(skipped);

@@ -26,7 +26,9 @@ export function guessPieces<L extends Layout>(
   { layout, direct, start, line }: OpenText<L>,
   sizes: { partition: number; text: number; row: number },
 ): TextPiece<L>[] {
-  const count = direct ? Math.ceil((file.size - start) / (sizes.partition * SLACK)) : 1;
+  const least = direct ? Math.ceil((file.size - start) / (sizes.partition * SLACK)) : 1;
+  // Cores come in even numbers, and would stand idle beside an odd last task.
+  const count = least > 1 ? least + (least % 2) : 1;
   const bytes = Math.ceil(sizes.text / count);
   const piece = { ...wholeFile(file), bytes, likelyRows: Math.ceil(bytes / sizes.row), guess: { body: start } };
   if (count <= 1) return [piece];
