@@ -125,7 +125,7 @@ export class StageRunner {
         inARow = 0;
       } catch (error) {
         const failure = toFailure(error);
-        if (failure.code === 'work_lost' || failure.code === 'cancelled') fatal ??= failure;
+        if (['work_lost', 'cancelled', 'guess_failed'].includes(failure.code)) fatal ??= failure;
         else noteFailure(cursor, task, failure);
         inARow++;
       }

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { format as csv } from '../../src/formats/csv/csv-format';
 import { format as json } from '../../src/formats/json/json-format';
 import { tempFolder } from '../support/folders';
+import { outputRows, runRequest } from '../support/pipeline';
 import { planOf, readInput, readPlan } from '../support/read-input';
 
 const file = (name, content) => join(tempFolder({ [name]: content }), name);
@@ -58,6 +59,16 @@ test('a compressed file that fits a partition is not read to its end in planning
   const plan = await guess(path, { partition_size: '1MB' });
   expect([plan.partitions.length, plan.columns.length]).toEqual([1, 4]);
   await expect(readPlan(plan)).rejects.toMatchObject({ code: 'guess_failed' });
+});
+
+test.each([
+  ['a late fraction', '{"n":0.5}', 'n', 0.5],
+  ['a late column', '{"late":7}', 'late', 7],
+])('a run over a large file is planned again for %s', async (_, row, column, last) => {
+  const path = file('a.jsonl', `${`{"n":1,"pad":"${'x'.repeat(2 ** 16)}"}\n`.repeat(530)}${row}\n`);
+  const output = join(tempFolder(), 'out');
+  const manifest = await runRequest({ spec: { input: { path, columns: [column] }, steps: [] }, output });
+  expect([manifest.rows.written, (await outputRows(output)).at(-1)]).toEqual([531, { [column]: last }]);
 });
 
 test("flat JSON gives the values that DuckDB's own reader gives", async () => {
