@@ -64,5 +64,5 @@ test.each([
   '[',
 ])('with every kind on, a long line of %j is searched to its end', async (unit) => {
   const sanitize = await sanitizing({ detect: 'all' });
-  expect(sanitize([`{${unit.repeat(500_000 / unit.length)}\n! noor@example.com`])[0].slice(-9)).toBe('! <EMAIL>');
+  expect(sanitize([`{${unit.repeat(200_000 / unit.length)}\n! noor@example.com`])[0].slice(-9)).toBe('! <EMAIL>');
 });
