@@ -134,6 +134,7 @@ test('the exact sum of any doubles is the same in any order', () => {
     const sums = new RangeSums(1, 1);
     const reach = {
       count: values.length,
+      rows: Int32Array.from(values.keys()),
       from: new Int32Array(values.length),
       to: [new Int32Array(values.length).fill(1)],
     };

@@ -91,7 +91,7 @@ test.each([
       offsets: Int32Array.of(0, shingles + 4, 2 * shingles + 8),
     });
     const [a, b] = [0, 1].map((row) => Buffer.from(bytes.subarray(starts[row], ends[row])).toString('latin1'));
-    const [ours, theirs] = [a, b].map((signature) => signature.slice(MINIMA).match(/.{6}/g));
+    const [ours, theirs] = [a, b].map((signature) => signature.slice(MINIMA + 1).split(' '));
     const differences = [...a.slice(0, MINIMA)].filter((character, place) => character !== b[place]).length;
     return ours.some((band, place) => band === theirs[place]) && differences <= mostDifferences(threshold);
   }

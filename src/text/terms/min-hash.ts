@@ -1,15 +1,15 @@
 import { reserve, type Texts, type Tokens } from '../batch/batch';
 
 /*
- * A text's signature is ASCII: a character for each of 256 minima over its shingles' hashes, and then a hash of each
- * band of those minima. Two texts agree in a minimum with a chance that is their Jaccard similarity.
+ * A text's signature is ASCII: a character for each of 256 minima over its shingles' hashes, and then a space and a hash
+ * for each band of those minima. Two texts agree in a minimum with a chance that is their Jaccard similarity.
  *
  * The minima are a "fast similarity sketch" (Dahlgaard, Knudsen and Thorup, 2017): each shingle goes to one of the 256
  * places, and rounds with new hashes follow only while a place is empty. Cluster numbers derive from signatures, so
  * these hashes must stay as they are.
  */
 export const MINIMA = 256;
-export const BAND_CHARACTERS = 6;
+const BAND_CHARACTERS = 6;
 const SHINGLE_WORDS = 5;
 const SYMBOLS = 127;
 
@@ -50,7 +50,7 @@ export class MinHasher {
   /** A signature for each row; null where it has no words. */
   sign(tokens: Tokens): Texts {
     const { count, offsets } = tokens;
-    const length = MINIMA + this.bands.count * BAND_CHARACTERS;
+    const length = MINIMA + this.bands.count * (1 + BAND_CHARACTERS);
     const [valid, starts, ends] = [new Uint8Array(count), new Int32Array(count), new Int32Array(count)];
     this.#bytes = reserve(this.#bytes, count * length);
     for (let row = 0, at = 0; row < count; row++) {
@@ -119,6 +119,7 @@ export class MinHasher {
         one = mix(one ^ minima[place]);
         two = (Math.imul(two, MULTIPLIER) + one) | 0;
       }
+      bytes[at++] = 32;
       for (let shift = 0; shift < 3 * BAND_CHARACTERS; shift += 6) {
         bytes[at++] = 48 + ((one >>> shift) & 63);
         bytes[at++] = 48 + ((two >>> (shift + 14)) & 63);

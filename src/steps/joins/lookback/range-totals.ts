@@ -1,8 +1,10 @@
 import type { Doubles } from '../../../text/batch/batch';
 
-/** For a batch of events, the sorted rows that see each: from `from[event]` up to `to[window][event]`. */
+/** The events of a batch that some row sees. The sorted rows that see one are `from[event]` up to `to[window][event]`. */
 export interface Reach {
   count: number;
+  /** Each event's place in its batch. */
+  rows: Int32Array;
   from: Int32Array;
   to: Int32Array[];
 }
@@ -10,20 +12,14 @@ export interface Reach {
 /** Takes events in any order, and gives what each row sees of them. An event costs the same however many rows see it. */
 export interface RangeTotals {
   add(reach: Reach, values: Doubles): void;
-  /** For each row, a total in one window. `counts` is 0 where it saw no value. */
-  finish(window: number): { totals: Float64Array; counts: Float64Array };
+  /** For each row, a total in one window, and how many values went into it. `seen` counts the events, null ones too. */
+  finish(window: number, seen: Float64Array): { totals: Float64Array; counts: Float64Array };
 }
 
-/** A double is cut into whole multiples of these powers of two, each below 2^26, and those add up exactly. */
-const LIMB_BITS = 26;
-const UNITS = Float64Array.from({ length: 81 }, (_, limb) => 2 ** (LIMB_BITS * limb - 1074));
-/** Further rows of the same table count the infinities and all values. NaN counts as both infinities. */
-const [ABOVE_ALL, BELOW_ALL, COUNT] = [81, 82, 83];
-
-/** Sums that no order of the events changes, and in which a value leaves no trace once it has left the window. */
-export class RangeSums implements RangeTotals {
-  /** By limb: for each row, what starts there, and then what ends there in each window. */
-  readonly #changes: (Float64Array | undefined)[] = Array(COUNT + 1).fill(undefined);
+/** Whole numbers that are noted where a range of rows starts and ends, and added up in one sweep. */
+export class RangeCounts {
+  /** For each row, what starts there, and then what ends there in each window. */
+  readonly #changes: Float64Array;
   readonly #stride: number;
 
   constructor(
@@ -31,49 +27,79 @@ export class RangeSums implements RangeTotals {
     windows: number,
   ) {
     this.#stride = windows + 1;
+    this.#changes = new Float64Array((rows + 1) * this.#stride);
   }
+
+  note(amount: number, { from, to }: Reach, event: number): void {
+    const stride = this.#stride;
+    this.#changes[from[event] * stride] += amount;
+    for (let window = 1; window < stride; window++) this.#changes[to[window - 1][event] * stride + window] += amount;
+  }
+
+  /** Adds each row's total, times `unit`, to `target`. */
+  addTo(target: Float64Array, window: number, unit: number): Float64Array {
+    for (let row = 0, at = 0, held = 0; row < this.rows; row++, at += this.#stride) {
+      held += this.#changes[at] - this.#changes[at + window + 1];
+      if (held !== 0) target[row] += held * unit;
+    }
+    return target;
+  }
+}
+
+/** A double is cut into whole multiples of some powers of two, each below 2^26, and those add up exactly. */
+const LIMB_BITS = 26;
+/** The limb whose unit is 1. Three more count the infinities and the nulls. NaN counts as both infinities. */
+const [ONES, ABOVE_ALL, BELOW_ALL, NULLS] = [42, 82, 83, 84];
+const UNITS = Float64Array.from({ length: ABOVE_ALL }, (_, limb) =>
+  Math.max(Number.MIN_VALUE, 2 ** (LIMB_BITS * (limb - ONES))),
+);
+
+/** Sums that no order of the events changes, and in which a value leaves no trace once it has left the window. */
+export class RangeSums implements RangeTotals {
+  readonly #limbs: (RangeCounts | undefined)[] = Array(NULLS + 1).fill(undefined);
+
+  constructor(
+    private readonly rows: number,
+    private readonly windows: number,
+  ) {}
 
   add(reach: Reach, { values, valid }: Doubles): void {
-    const words = new Uint32Array(values.buffer, values.byteOffset, 2 * reach.count);
+    const words = new Uint32Array(values.buffer, values.byteOffset, 2 * values.length);
     for (let event = 0; event < reach.count; event++) {
-      if (reach.from[event] < 0 || (valid !== null && valid[event] === 0)) continue;
-      this.#change(COUNT, 1, reach, event);
-      let rest = values[event];
-      const exponent = (words[2 * event + 1] >>> 20) & 0x7ff;
-      if (exponent === 0x7ff) {
-        if (!(rest < 0)) this.#change(ABOVE_ALL, 1, reach, event);
-        if (!(rest > 0)) this.#change(BELOW_ALL, 1, reach, event);
-        continue;
-      }
-      for (let limb = ((exponent + 2 * LIMB_BITS - 1) / LIMB_BITS) | 0; rest !== 0; limb--) {
-        const piece = Math.trunc(rest / UNITS[limb]);
-        rest -= piece * UNITS[limb];
-        if (piece !== 0) this.#change(limb, piece, reach, event);
+      const row = reach.rows[event];
+      let rest = values[row];
+      if (valid !== null && valid[row] === 0) this.#note(NULLS, 1, reach, event);
+      else if ((rest << 6) >> 6 === rest) {
+        if (rest !== 0) this.#note(ONES, rest, reach, event);
+      } else if (!Number.isFinite(rest)) {
+        if (!(rest < 0)) this.#note(ABOVE_ALL, 1, reach, event);
+        if (!(rest > 0)) this.#note(BELOW_ALL, 1, reach, event);
+      } else {
+        const exponent = ((words[2 * row + 1] >>> 20) & 0x7ff) - 1023;
+        for (let limb = ONES + Math.floor(exponent / LIMB_BITS); rest !== 0; limb--) {
+          const piece = Math.trunc(rest / UNITS[limb]);
+          rest -= piece * UNITS[limb];
+          if (piece !== 0) this.#note(limb, piece, reach, event);
+        }
       }
     }
   }
 
-  #change(limb: number, amount: number, { from, to }: Reach, event: number): void {
-    const stride = this.#stride;
-    this.#changes[limb] ??= new Float64Array((this.rows + 1) * stride);
-    const changes = this.#changes[limb];
-    changes[from[event] * stride] += amount;
-    for (let window = 1; window < stride; window++) changes[to[window - 1][event] * stride + window] += amount;
+  #note(limb: number, amount: number, reach: Reach, event: number): void {
+    this.#limbs[limb] ??= new RangeCounts(this.rows, this.windows);
+    this.#limbs[limb].note(amount, reach, event);
   }
 
-  finish(window: number) {
-    const [totals, counts] = [new Float64Array(this.rows), new Float64Array(this.rows)];
-    for (let limb = COUNT; limb >= 0; limb--) {
-      const changes = this.#changes[limb];
-      if (!changes) continue;
-      const target = limb === COUNT ? counts : totals;
-      const unit = limb === COUNT ? 1 : limb === ABOVE_ALL ? Infinity : limb === BELOW_ALL ? -Infinity : UNITS[limb];
-      for (let row = 0, at = 0, held = 0; row < this.rows; row++, at += this.#stride) {
-        held += changes[at] - changes[at + window + 1];
-        if (held !== 0) target[row] += held * unit;
-      }
+  finish(window: number, seen: Float64Array) {
+    const totals = new Float64Array(this.rows);
+    for (let limb = BELOW_ALL; limb >= 0; limb--) {
+      this.#limbs[limb]?.addTo(
+        totals,
+        window,
+        limb === ABOVE_ALL ? Infinity : limb === BELOW_ALL ? -Infinity : UNITS[limb],
+      );
     }
-    return { totals, counts };
+    return { totals, counts: this.#limbs[NULLS]?.addTo(seen.slice(), window, -1) ?? seen };
   }
 }
 
@@ -88,11 +114,11 @@ export class RangeMaxima implements RangeTotals {
     this.#trees = Array.from({ length: windows }, () => new Float64Array(2 * rows).fill(-Infinity));
   }
 
-  add({ count, from, to }: Reach, { values, valid }: Doubles): void {
+  add({ count, rows, from, to }: Reach, { values, valid }: Doubles): void {
     for (const [window, tree] of this.#trees.entries()) {
       for (let event = 0; event < count; event++) {
-        if (from[event] < 0 || valid?.[event] === 0) continue;
-        const value = values[event];
+        if (valid?.[rows[event]] === 0) continue;
+        const value = values[rows[event]];
         for (
           let low = from[event] + this.rows, high = to[window][event] + this.rows;
           low < high;

@@ -3,7 +3,7 @@ import { typeName } from '../../../duckdb/types';
 import { SchemaError } from '../../../errors';
 import type { Texts } from '../../../text/batch/batch';
 import { isWordCharacter } from '../../../text/batch/character-table';
-import { BAND_CHARACTERS, bandsFor, MINIMA, MinHasher, mostDifferences } from '../../../text/terms/min-hash';
+import { bandsFor, MINIMA, MinHasher, mostDifferences } from '../../../text/terms/min-hash';
 import { lowercaser } from '../../../text/tokens/lowercase';
 import { runTokenizer } from '../../../text/tokens/run-tokenizer';
 import { match } from '../../joins/match-rows';
@@ -81,12 +81,9 @@ function distinctTexts(own: Signed, against: Signed | undefined) {
  * Turns `table`, of distinct texts, into the pairs of them that share a band. Within a band, a text is paired only with
  * the first and with the two before it, in an order that puts alike texts side by side. So pairs grow in step with texts.
  */
-function candidatePairs(table: Table, { id, group, signature }: Signed, threshold: number): Field[] {
-  const { count } = bandsFor(threshold);
-  const piece = (band: string) =>
-    `substr(${signature.id}, ${MINIMA + 1} + ${BAND_CHARACTERS} * (${band}), ${BAND_CHARACTERS})`;
-  const bands = `SELECT ${id.id}, hash(${group.id}, band, ${piece('band')}) AS band, hash(${piece(`(band + 1) % ${count}`)}) AS next
-    FROM $rows, range(${count}) bands(band)`;
+function candidatePairs(table: Table, { id, group, signature }: Signed): Field[] {
+  const pieces = `SELECT *, string_split(substr(${signature.id}, ${MINIMA + 2}), ' ') AS bands FROM $rows`;
+  const bands = `SELECT ${id.id}, hash(${group.id}, unnest(bands)) AS band, hash(unnest(bands[2:] || [bands[1]])) AS next FROM (${pieces})`;
   const [band, next] = reshape(table, bands, { band: 'UBIGINT', next: 'UBIGINT' }, { reads: [id, group, signature] });
   const shared = `FROM bands SEMI JOIN (SELECT ${band.id} FROM bands GROUP BY ALL HAVING count(*) > 1) USING (${band.id})`;
   const partners = ['first_value(#) OVER alike', 'lag(#) OVER alike', 'lag(#, 2) OVER alike']
@@ -109,7 +106,7 @@ export function nearCopies(own: Signed, against: Signed | undefined, threshold: 
   const { texts, barred } = distinctTexts(own, against);
   const broadcast = against && false;
   const pairs = texts.branch();
-  const ends = candidatePairs(pairs, own, threshold);
+  const ends = candidatePairs(pairs, own);
   const [one, other] = ends.map((end) =>
     match(pairs, texts.branch(), {
       type: 'inner',
