@@ -38,7 +38,7 @@ export function summary(manifest: Manifest, seconds: number, paint: Paint, more:
     'Joins',
     manifest.joins?.map(
       ({ table, matched, unmatched }) =>
-        `${table}: ${percent(matched / (matched + unmatched || 1))} matched, ${counted(unmatched, 'row')} not`,
+        `${table}: ${percent(matched / (matched + unmatched || 1))} matched (${counted(unmatched, 'row')} unmatched)`,
     ) ?? [],
   );
   if (partitions) add('Partitions', [grouped(partitions) + (reused ? `, ${grouped(reused)} reused` : '')]);

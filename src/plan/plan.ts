@@ -93,8 +93,8 @@ export type Action =
     }
   /** It has the fields to `order` by where its result, such as a sum of doubles, depends on an order that may be lost. */
   | { kind: 'aggregate'; keys: string[]; formulas: Formula[]; order?: string[] }
-  /** As `aggregate`, but leaves one row for each group. Other fields keep the values of its first row. */
-  | { kind: 'total'; keys: string[]; formulas: Formula[]; order?: string[] }
+  /** As `aggregate`, but leaves one row for each group. Other fields keep the values of its first row, by `firstBy`. */
+  | { kind: 'total'; keys: string[]; formulas: Formula[]; order?: string[]; firstBy?: string[] }
   /** Adds the one row of the other side to every row. */
   | { kind: 'attach' }
   /** Writes how many entries a vector has. */

@@ -112,7 +112,10 @@ export class Program implements Table {
     const [keys, order] = [idsOf(by), this.#orderIf(!formulas.every(ignoresOrder))];
     // A group whose rows lie in several splits belongs to none.
     if (!keys.includes(this.lastSplit?.column ?? '')) this.lastSplit = undefined;
-    return this.#keyed({ kind: 'total', keys, formulas, order }, formulas, [...keys, ...idsOf(this.order)]);
+    return this.#keyed({ kind: 'total', keys, formulas, order, firstBy: idsOf(this.order) }, formulas, [
+      ...keys,
+      ...idsOf(this.order),
+    ]);
   }
 
   operate({ operator, keys, reads, outputs, other, ...rest }: OperatorRequest): Field[] {

@@ -60,7 +60,7 @@ export function shareList(labels: readonly string[], series: readonly Series<num
       ({ role, values }) =>
         html`<div class="bar ${role}" style="width:${round((100 * values[index]) / most)}%" title="${percent(values[index])}"></div>`,
     );
-    return html`<tr><th>${label}</th><td class="half">${bars}</td><td class="number quiet">${percent(series[0].values[index])}</td></tr>`;
+    return html`<tr><th title="${label}">${label}</th><td class="half">${bars}</td><td class="number quiet">${percent(series[0].values[index])}</td></tr>`;
   });
   return html`<table class="shares small">${rows}</table>`;
 }

@@ -45,7 +45,7 @@ function values(column: ShownColumn): Html {
   const [least, most] = [Math.min(points[0][0], ...drawn), Math.max(points[points.length - 1][0], ...drawn)];
   const caption =
     MEASURES[kind] && html`<p class="quiet small">${MEASURES[kind]}${size !== undefined && ` of ${whole(size)}`}</p>`;
-  const middle = html`<span>${kind !== 'time' && 'median '}${spell(median(points))}</span>`;
+  const middle = kind !== 'time' && html`<span>median ${spell(median(points))}</span>`;
   return html`${histogram(series, name, spell)}<div class="spread small quiet"><span>${spell(least)}</span>${middle}<span>${spell(most)}</span></div>${caption}`;
 }
 
@@ -89,8 +89,8 @@ function columnCard(column: ShownColumn, profile: Profile): Html {
   const { field, distribution, psi } = column;
   const tone = psi === undefined || psi <= NOTABLE_PSI ? 'quiet' : psi > DEFAULT_MAX_PSI ? 'failed' : 'warned';
   const body = field.kind === 'flag' ? flags(column) : (levels(column, profile) ?? values(column));
-  return html`<div class="card"><div class="spread"><h3>${field.name}</h3>${psi !== undefined && html`<span class="small ${tone}">PSI ${psi.toFixed(2)}</span>`}</div>
-<div class="spread small"><span class="quiet">${typeName(field.type)}${!column.isWritten && ', not written'}</span><span class="${distribution.nulls ? 'warned' : 'quiet'}">${percent(distribution.nulls / (profile.rows || 1))} null</span></div>${body}</div>`;
+  return html`<div class="card"><h3>${field.name}</h3>
+<div class="spread small"><div class="quiet">${typeName(field.type)}${!column.isWritten && ', not written'}</div>${psi !== undefined && html`<span class="${tone}">PSI ${psi.toFixed(2)}</span>`}<span class="${distribution.nulls ? 'warned' : 'quiet'}">${percent(distribution.nulls / (profile.rows || 1))} null</span></div>${body}</div>`;
 }
 
 /** A card for each column, those that changed most first. */

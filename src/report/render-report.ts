@@ -81,8 +81,8 @@ export function renderReport(data: ReportData): string {
 ${error}
 ${totals(manifest)}
 ${warnings.length > 0 && card('Warnings', html`<ul>${warnings}</ul>`)}
-<div class="grid halves"><div>${inputs(data.inputs, manifest)}${steps(data.outline, manifest)}${joins(manifest)}</div>
-<div>${checks(data.verdicts, manifest)}${personalData(manifest)}${splits && profile && card('Splits', barList(splits.map((name, i) => [name, profile.splits[i]])))}</div></div>
+<div class="grid halves"><div>${inputs(data.inputs, manifest)}${steps(data.outline, manifest)}</div>
+<div>${checks(data.verdicts, manifest)}${joins(manifest)}${personalData(manifest)}${splits && profile && card('Splits', barList(splits.map((name, i) => [name, profile.splits[i]])))}</div></div>
 ${columns(data)}
 ${manifest.status === 'succeeded' && history(data.runs)}
 ${tasks(manifest, data.spans)}

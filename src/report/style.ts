@@ -32,7 +32,8 @@ th, td { padding: 5px 12px 5px 0 } td:last-child { padding-right: 0 }
 .bar { height: 12px; border-radius: 3px; background: var(--blue) } .half { width: 38% } .track { border-radius: 3px; background: var(--line) }
 .run { color: var(--blue) } .other { color: var(--orange) } .reference { color: var(--ink) }
 .bar.other, .bar.reference { height: 3px; margin-top: 1px; background: currentColor }
-.shares { margin-top: 8px } .shares th, .shares td { padding: 2px 8px 2px 0 } .shares .run { height: 9px } .shares .number { width: 3.6em }
+.shares { margin-top: 8px; table-layout: fixed } .shares th { overflow: hidden; text-overflow: ellipsis; white-space: nowrap }
+.shares .half { width: 30% } .shares th, .shares td { padding: 2px 8px 2px 0 } .shares .run { height: 9px } .shares .number { width: 3.8em; padding-right: 0 }
 path { fill: none; stroke: currentColor; stroke-width: 1.5; vector-effect: non-scaling-stroke } path.reference { stroke-dasharray: 3 2 }
 .past { opacity: .45 }
 svg { display: block; width: 100%; border-bottom: 1px solid var(--line) } rect:hover { opacity: .7 }

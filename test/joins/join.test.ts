@@ -193,3 +193,13 @@ test('the builder declares tables, and one record is served with its join', asyn
   expect((await featurize({ k: 1 })).team).toBe('a');
   await close();
 });
+
+test('groups of rows that one row became keep their order', async () => {
+  const tables = { t: await tableOf(['p', 'q', 'p', 'r'].map((team) => ({ k: 1, team }))) };
+  const steps = [
+    ...step({ many: true, type: 'inner' }),
+    { aggregate: { by: 'team', features: { rows: 'count(*)' } } },
+    { window: { features: { all: 'list(team)' } } },
+  ];
+  expect((await apply(steps, MAIN, { files: 2, tables }))[0].all).toEqual(['p', 'q', 'r']);
+});

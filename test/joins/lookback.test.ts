@@ -173,3 +173,13 @@ test.each([
   const found = await apply([{ window: { order_by, range, features: { seen: 'list(n)' } } }], rows, { files: 2 });
   expect(inOrder(found).map(({ seen }) => seen)).toEqual(expected);
 });
+
+test('features may be Spark SQL', async () => {
+  const spoken = { rows: 'count(*)', all: 'size(collect_list(`v`))', sd: 'stddev(v)' };
+  const rows = await apply(
+    [{ lookback: { time: 'n', windows: 5, features: spoken } }],
+    [1, 3, 9].map((v, n) => ({ n, v })),
+    { sql: 'spark' },
+  );
+  expect(inOrder(rows)[2]).toMatchObject({ rows_5: 2, all_5: 2, sd_5: Math.SQRT2 });
+});

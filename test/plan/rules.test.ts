@@ -1,4 +1,7 @@
+import { z } from 'zod';
 import { RULES } from '../../src/plan/rules/rules';
+import { tableStep } from '../../src/steps/table-step';
+import { failure } from '../support/pipeline';
 import { planOf, tableOf, without } from '../support/plans';
 
 const ROWS = Array.from({ length: 40 }, (_, n) => ({ n, a: n % 7, b: n % 5, v: n / 4, text: 'word' }));
@@ -100,4 +103,25 @@ test('each cut has its reason', async () => {
     ["step 4 (group) needs each key's rows together"],
     [],
   ]);
+});
+
+test('a task whose rows do not add up fails, and commits nothing', async () => {
+  const careless = tableStep({
+    summary: 'Says that it keeps every row, and does not',
+    options: z.object({}),
+    operators: { lose: { run: async ({ rows }) => `${rows} OFFSET 1` } },
+    plan(_, table) {
+      const request = {
+        operator: 'lose',
+        params: null,
+        rows: 'same',
+        reads: [],
+        outputs: [],
+        matches: { table: '', listed: true },
+      };
+      table.operate(request);
+    },
+  });
+  const plugins = [{ ...careless, name: 'careless', custom: true }];
+  expect((await failure(['careless'], ROWS, { plugins })).message).toMatch(/should hold 40 rows but gave 39/);
 });

@@ -1,7 +1,7 @@
 import { fenced, identifier, listOf, opaque, tableName } from '../../duckdb/sql';
 import { entryCount } from '../../plan/entry-names';
 import { inputsOf, keepsRows } from '../../plan/graph/properties';
-import { type Operation, type OperationOf, POSITION, type TableFit } from '../../plan/plan';
+import type { Operation, OperationOf, TableFit } from '../../plan/plan';
 import { fitterOf, partOf } from '../../plan/step-of';
 import { aliased, aliasesOf } from '../../steps/aliases';
 import type { OperatorTools } from '../../steps/operator';
@@ -83,7 +83,7 @@ export class StageQuery {
       case 'total': {
         const firsts = passed(operation, later())
           .filter((id) => !operation.keys.includes(id))
-          .map((id) => `arg_min_null(${id}, ${POSITION.id}) AS ${id}`);
+          .map((id) => `arg_min_null(${id}, (${operation.firstBy?.join(', ')})) AS ${id}`);
         const rows = `SELECT ${listOf(inputsOf([operation], later()))} FROM (${this.#query})`;
         this.#query = grouped(operation, operation.formulas, rows, this.#ordered, firsts);
         this.#ordered = false;
