@@ -22,7 +22,7 @@ const COLUMN = 16;
 const LAST_ROW = 20;
 
 /** Keys met in the present text: the text's number, and a key's address, length and slot. */
-const KEY_BITS: u32 = 15;
+const KEY_BITS: u32 = 17;
 const KEYS = memory.data(16 << KEY_BITS, 16);
 let text: u32 = 0;
 let width: u32 = 0;

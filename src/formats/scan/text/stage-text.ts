@@ -11,7 +11,8 @@ import { Rewriter } from './rewriter';
 import { asUtf8, notUtf8 } from './scan-block';
 import { type Layout, ORDINARY_ROW_BYTES, recordBlocks, type TextFormat, type TextPiece } from './text-format';
 
-const BLOCK_BYTES = 1 << 20;
+/** A block fits the processor's cache, unless rows are so wide that it would hold only a few. */
+const blockBytes = (columns: number) => Math.min(16 << 20, Math.max(1 << 20, columns << 10));
 
 /** The readable rows of neighbouring pieces that DuckDB can read in one way. */
 export interface StagedText<L, P, Facts> extends Pick<Scan, 'unit' | 'rows' | 'rejected' | 'linesBefore'> {
@@ -95,7 +96,7 @@ async function scanPiece<L extends Layout, Task, Facts, P extends TextPiece<L>>(
   format: TextFormat<L, Task, Facts>,
   { piece, index, layout, line, chunks, isLast }: OpenPiece<L> & { piece: P; index: number },
   target: StagedText<L, P, Facts>,
-  { positions, warn, taskFor, isExpected, review }: Staging<L, Task, Facts, P>,
+  { columns, positions, warn, taskFor, isExpected, review }: Staging<L, Task, Facts, P>,
 ): Promise<void> {
   const [{ path, guess }, { cells: sink }, task] = [piece, target, taskFor(piece, layout)];
   let origin = index * POSITIONS_PER_PIECE + line;
@@ -105,7 +106,7 @@ async function scanPiece<L extends Layout, Task, Facts, P extends TextPiece<L>>(
     format,
     layout,
     chunks,
-    BLOCK_BYTES,
+    blockBytes(columns.length),
     isLast ? { path, warn } : undefined,
   )) {
     // A footer may reach into the piece before.
