@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import { compressSync as lz4 } from 'lz4-napi';
+import { compressSync as snappy } from 'snappy';
 import { literal } from '../../src/duckdb/sql';
 import { storageFor } from '../../src/storage/storage-for';
 import { avroOf, workbookOf, zipOf } from '../support/archives';
@@ -24,6 +26,22 @@ test.each(['.json.snappy', '.json.lz4', '.json.deflate', '.json.bz2', '-lz4.parq
     });
   },
 );
+
+function hadoopFile(text, compress) {
+  const word = (number) => Buffer.from(Uint32Array.of(number).buffer).swap32();
+  const blocks = upTo(Math.ceil(text.length / 2 ** 18)).map((at) => text.subarray(at * 2 ** 18, (at + 1) * 2 ** 18));
+  return Buffer.concat(blocks.flatMap((block) => [word(block.length), word(compress(block).length), compress(block)]));
+}
+
+test.each([
+  ['a.csv.snappy', (text) => hadoopFile(text, snappy)],
+  ['a.csv.lz4', (text) => hadoopFile(text, (block) => lz4(block).subarray(4))],
+  ['a.zip', (text) => zipOf({ 'a.csv.gz': gzipSync(text, { level: 0 }) })],
+])('%s of many blocks is read whole', async (name, pack) => {
+  const texts = upTo(3000).map((n) => `a${n} `.repeat(200));
+  const { rows } = await readInput(file(name, pack(Buffer.from(`t\n${texts.join('\n')}`))), { partition_size: '1MB' });
+  expect(rows.map((row) => row.t)).toEqual(texts);
+});
 
 test("dates in Spark's legacy calendar are read as they were written", async () => {
   const { rows } = await readInput(fixture('legacy-calendar.parquet'));

@@ -175,3 +175,13 @@ test('the JSON kernel and the plain scanner agree', () => {
     fc.array(row, { minLength: 1, maxLength: 4 }).map((rows) => rows.join('\n')),
   );
 });
+
+test('a wide input gets larger partitions, unless their size is given', async () => {
+  const path = file(
+    'a.csv',
+    lines(100, (row) => Array.from({ length: 1100 }, (_, cell) => `c${row ? '' : cell}`)),
+  );
+  const count = async (options) =>
+    (await planOf(path, options, null, { defaultPartitionSize: () => 50_000 })).partitions.length;
+  expect([await count({}), await count({ partition_size: 50_000 })]).toEqual([1, 4]);
+});

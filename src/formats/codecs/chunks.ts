@@ -9,7 +9,12 @@ closedPort.close();
  * garbage collector, each 64 MB would start a full collection.
  */
 export function discard({ buffer, length }: Uint8Array): void {
-  if (length >= 64 << 10 && buffer.byteLength === length) closedPort.postMessage(null, [buffer as ArrayBuffer]);
+  if (length < 64 << 10 || buffer.byteLength !== length) return;
+  try {
+    closedPort.postMessage(null, [buffer as ArrayBuffer]);
+  } catch {
+    // Memory that a native library owns cannot be sent.
+  }
 }
 
 export async function joinChunks(source: Chunks): Promise<Buffer> {

@@ -49,8 +49,9 @@ export async function statInput(path: string): Promise<Pick<FileInfo, 'size' | '
 export async function* sliceBytes(source: Chunks, start: number, end = Number.POSITIVE_INFINITY): Chunks {
   let offset = 0;
   for await (const chunk of source) {
-    if (offset + chunk.length > start) yield chunk.subarray(Math.max(0, start - offset), end - offset);
+    const first = offset;
     offset += chunk.length;
+    if (offset > start) yield chunk.subarray(Math.max(0, start - first), end - first);
     if (offset >= end) return;
   }
 }

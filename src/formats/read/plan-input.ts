@@ -70,7 +70,12 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
     known,
     typesKnown: inFiles?.every((name) => hasColumn(typed, name)) ?? false,
   };
-  const survey = await source.survey(source.files, surveying);
+  let survey = await source.survey(source.files, surveying);
+  const wider = sizeForWidth(surveying.partitionSize, survey.columns.length);
+  if (partition_size === undefined && wider > surveying.partitionSize) {
+    surveying.partitionSize = wider;
+    if (survey.pieces.some(({ range }) => range)) survey = await source.survey(source.files, surveying);
+  }
   if (surveying.typesKnown) await warnOfAbsentColumns(source, inFiles ?? [], surveying);
 
   if (!names) limitColumns(survey.columns.length, source.roots[0]);
@@ -149,6 +154,12 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
     roots: source.roots,
     estimatedRows: Math.min(rows, limit ?? rows),
   };
+}
+
+/** A task costs about a millisecond for each column before it reads a row, so a wide input gets fewer tasks. */
+function sizeForWidth(partitionSize: number, columns: number): number {
+  if (columns <= 1000) return partitionSize;
+  return Math.min(64 << 20, 8 * partitionSize, 2 ** Math.ceil(Math.log2(columns << 12)));
 }
 
 /** A look at the first rows, for the names of their columns. */
