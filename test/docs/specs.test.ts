@@ -14,7 +14,15 @@ const specsIn = (page) => Array.from(textOf(page).matchAll(/```yaml\n(.*?)```/gs
 /** Every column that a spec in the docs reads. */
 const SAMPLE = Array.from({ length: 6 }, (_, n) => ({
   ...{ id: n + 1, person: n >> 1, team: 'a', quarter: n % 2, status: 'exempt', pay: n, score: 3, day: '2026-03-01' },
-  ...{ region: 'eu', split: 'train', url: '/', referrer: '/', title: 'Good', text: 'A good note for bo@example.com' },
+  ...{
+    amount: 2,
+    region: 'eu',
+    split: 'train',
+    url: '/',
+    referrer: '/',
+    title: 'Good',
+    text: 'A good note for bo@example.com',
+  },
   ...{ words: ['a', 'note'], filtered_words: ['note'] },
   raw_features: { type: 0, size: 4, indices: [1], values: [1.5] },
 }));

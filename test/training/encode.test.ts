@@ -49,6 +49,11 @@ test('a spread over a NaN or an infinity is NaN', async () => {
   ]);
 });
 
+test('a boolean is scaled as 0 and 1', async () => {
+  const rows = await apply([{ scale: { columns: 'v', method: 'minmax' } }], [{ v: true }, { v: false }]);
+  expect(rows).toEqual([{ v: 1 }, { v: 0 }]);
+});
+
 test('bucketize goes by splits, or by quantiles without the repeated ones', async () => {
   expect(await valuesOf({ bucketize: { columns: 'v', splits: [10, 100] } }, [9, 10, 99, 100, null, NAN])).toEqual([
     0,

@@ -16,7 +16,10 @@ export const eachColumn = {
 type EachColumn = z.output<z.ZodObject<typeof eachColumn>>;
 
 const KINDS = {
-  number: { fits: isNumber, wanted: 'a number. Use index or one_hot for levels, or convert it with derive' },
+  number: {
+    fits: (type: string) => isNumber(type) || type === 'BOOLEAN',
+    wanted: 'a number. Use index or one_hot for levels, or convert it with derive',
+  },
   level: { fits: (type: string) => !isNested(type), wanted: 'a single value' },
 };
 
