@@ -25,7 +25,7 @@ function chosenParts({ column, columns }: SanitizeOptions, program: Program): Ma
       const what =
         path.length > 0
           ? `"${name}" holds no text`
-          : `the column "${field.name}" is ${typeName(field.type)}, but must be text`;
+          : `the column "${field.name}" is ${typeName(field.type)}, but must be a string`;
       throw new SchemaError(
         'wrong_type',
         `${what}. Name another column, or make this one text with input.schema or derive.`,

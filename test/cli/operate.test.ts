@@ -66,7 +66,7 @@ test('a continued run can be started again from its own argument, and reset', as
     await client.workflow.getHandle('many').fetchHistory()
   ).events;
   const argument = JSON.parse(Buffer.from(started.input.payloads[0].data).toString());
-  expect(argument.resume.next).toBeGreaterThan(0);
+  expect(argument.resume.cursors[0].next).toBeGreaterThan(0);
 
   for (const again of [() => execute('many', argument), () => reset('many', 0)]) {
     rmSync(join(cwd, 'ids'), { recursive: true });

@@ -47,7 +47,7 @@ describe('sanitize', () => {
   test.each([
     [[only('meta.nite')], /"meta" has no field "nite".*Did you mean "note"/],
     [[only('meta.n')], /"meta.n" holds no text/],
-    [[only('id')], /"id" is long, but must be text/],
+    [[only('id')], /"id" is long, but must be a string/],
     [[{ sanitize: { column: 'meta.note', as: 'x' } }], /in place/],
     [[{ derive: { copy: 'meta.note' } }, only('meta.note')], /"copy" would hold raw text of "meta"/],
     [[{ derive: { s: "{a: text, b: ''}" } }, only('s.b', 'text')], /"s" would hold raw text of "text"/],

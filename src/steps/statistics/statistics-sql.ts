@@ -58,8 +58,11 @@ export function groupStatistic(measure: Measure, selector: string | undefined): 
       return quartile(0.25);
     case 'q3':
       return quartile(0.75);
-    case 'mean':
-      return `CASE WHEN ${of(`min(${value})`)} = ${of(`max(${value})`)} THEN ${of(`min(${value})`)} ELSE ${atAnySize('favg')} END`;
+    case 'mean': {
+      // A mean lies within one deviation of the median. Only rounding takes it further, where values are nearly equal.
+      const [median, deviation] = [of(`quantile_disc(${value}, 0.5)`), atAnySize('stddev_samp')];
+      return `greatest(${median} - ${deviation}, least(${median} + ${deviation}, ${atAnySize('avg')}))`;
+    }
     case 'stddev':
       return atAnySize('stddev_samp');
   }
