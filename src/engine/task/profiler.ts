@@ -7,6 +7,7 @@ import { LevelCounter } from './level-counter';
 
 /** The most rows that a task's sample holds. It is halved when it gets there. */
 const SAMPLE_ROWS = { shown: 4096, compared: 65_536 };
+const SKIPPING_STRETCH = 16;
 const POINTS = { least: 40, most: 200, ofAllColumns: 10_000, compared: 1000 };
 
 /** What the profiler is shown of each kind of column. A text's entries give it the lengths. */
@@ -37,6 +38,10 @@ function pointsOf(sample: Float64Array, weight: number, limit: number): Points {
 export class Profiler {
   #rows = 0;
   #stretch = 1;
+  /** Only one batch in `spacing` is sampled, and stretches count the rows of those. */
+  #spacing = 1;
+  #batches = 0;
+  #offered = 0;
   /** The number of the next row to sample, and how many are held. */
   #next = 0;
   #held = 0;
@@ -85,8 +90,9 @@ export class Profiler {
   #add(inputs: Vector[], count: number): void {
     const { columns } = this.plan;
     const picks: number[] = [];
-    while (this.#next < this.#rows + count) {
-      picks.push(this.#next - this.#rows);
+    const offered = this.#batches++ % this.#spacing === 0 ? count : 0;
+    while (this.#next < this.#offered + offered) {
+      picks.push(this.#next - this.#offered);
       this.#next = (Math.floor(this.#next / this.#stretch) + 1) * this.#stretch + this.#draw(this.#stretch);
     }
     const keep = (column: number, values: Float64Array | Uint32Array, width: number, valid: Uint8Array | null) => {
@@ -109,11 +115,12 @@ export class Profiler {
         const words = readArray(vector, Uint32Array, 4 * count);
         keep(index, words, 4, valid);
         this.#levels[index]?.add(vector, words, valid, splits);
-      } else keep(index, readArray(vector, Float64Array, count), 1, valid);
+      } else if (picks.length > 0) keep(index, readArray(vector, Float64Array, count), 1, valid);
       if (kind === 'vector')
         this.#sizes[index] = Math.max(this.#sizes[index] ?? 0, ...readArray(inputs[sizes++], Float64Array, count));
     }
     this.#rows += count;
+    this.#offered += offered;
     this.#held += picks.length;
     if (this.#held >= this.#room) this.#halve();
   }
@@ -122,7 +129,9 @@ export class Profiler {
     const kept = Array.from({ length: this.#held >> 1 }, (_, pair) => 2 * pair + this.#draw(2));
     for (const sample of this.#samples) for (let i = 0; i < kept.length; i++) sample[i] = sample[kept[i]];
     this.#held = kept.length;
-    this.#stretch *= 2;
+    // Once there are many batches, passing over whole ones saves copying them.
+    if (this.#stretch >= SKIPPING_STRETCH) this.#spacing *= 2;
+    else this.#stretch *= 2;
   }
 
   finish(): Profile {
