@@ -24,7 +24,7 @@ async function writeRows(query: string, { shuffle }: Stage, folder: string, db: 
   const number = keys.length > 0 ? `hash(${keys.join(', ')})` : `(row_number() OVER () // ${DEALT})`;
   // With all of them open at once, each bucket gets one file.
   await db.run(`SET partitioned_write_max_open_files = ${buckets}`);
-  const layout = "PARTITION_BY (bucket), DICTIONARY_SIZE_LIMIT 0, FILE_EXTENSION 'stage', OVERWRITE_OR_IGNORE";
+  const layout = "PARTITION_BY (bucket), FILE_EXTENSION 'stage', OVERWRITE_OR_IGNORE";
   const bucketed = `SELECT *, ${number} % ${buckets} AS bucket FROM (${query})`;
   return db.run(`COPY (${bucketed}) TO ${literal(folder)} (${STAGED_FORMAT}, ${layout})`);
 }
