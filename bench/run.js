@@ -132,6 +132,7 @@ async function benchJob(name) {
   const input = await inputFor(source);
   const ours = await atlas(spec, input, '--workers', flags.workers);
   row(`${name}: Atlas on Temporal, --workers ${flags.workers}`, ...figures(ours));
+  row('  of which no task ran', `${Math.max(0, ours.seconds - stageSeconds(ours)).toFixed(1)} s`);
   for (const peer of flags['no-peers'] ? [] : peers) {
     if (peer === 'spark' && spawnSync('java', ['-version']).status !== 0) {
       row('  spark', 'needs Java');
