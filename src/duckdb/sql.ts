@@ -35,6 +35,9 @@ export const tableName = (): string => `${INTERNAL_PREFIX}table_${tables++}`;
 export const STAGED_FORMAT =
   'FORMAT parquet, COMPRESSION uncompressed, WRITE_BLOOM_FILTER false, STRING_DICTIONARY_PAGE_SIZE_LIMIT 65536';
 
+/** A window's PARTITION BY, or nothing if there are no keys. */
+export const partitionOf = (keys: readonly string[]): string => (keys.length ? `PARTITION BY ${keys.join(', ')}` : '');
+
 /** A SELECT list of fields, which may be none. */
 export const listOf = (ids: readonly string[]): string => ids.join(', ') || `1 AS ${INTERNAL_PREFIX}none`;
 

@@ -42,10 +42,10 @@ const placeIn = (plan: Plan, stage: number, workspace: Workspace) => async (posi
 async function openInputs({ plan, stage, task, staged }: Task, workspace: Workspace) {
   const { input, takes, operations } = plan.stages[stage];
   const fetch = async (edge: Edge) => (await staged.get(edge)?.fetch(workspace.scratch)) ?? [];
-  const others = new Map<number, OtherRows>();
-  for (const [index, { other }] of operations.entries()) {
+  const others = new Map<Edge | undefined, OtherRows>();
+  for (const { other } of operations) {
     if (!other) continue;
-    others.set(index, {
+    others.set(other, {
       query: stagedQuery(await fetch(other), other.reads, plan),
       placeOf: placeIn(plan, other.stage, workspace),
     });
@@ -55,7 +55,7 @@ async function openInputs({ plan, stage, task, staged }: Task, workspace: Worksp
       'stage' in input
         ? await readStaged(plan, input, takes, await fetch(input), workspace)
         : await readInput(tableBehind(plan, stage), takes, task, workspace),
-    otherOf: ({ other }: Operation) => others.get(operations.findIndex((each) => each.other === other)) as OtherRows,
+    otherOf: ({ other }: Operation) => others.get(other) as OtherRows,
   };
 }
 

@@ -1,10 +1,10 @@
-import { listOf, opaque } from '../../duckdb/sql';
+import { listOf, opaque, partitionOf } from '../../duckdb/sql';
 import { DataError } from '../../errors';
 import type { Doubles } from '../../text/batch/batch';
 import { idsOf } from '../field';
 import type { Operator } from '../operator';
 import type { Field, OperatorRequest, Table } from '../table-step';
-import { type Keys, keysMatch, noneNull, partitionOf } from './sides';
+import { type Keys, keysMatch, noneNull } from './sides';
 
 export type JoinType = 'left' | 'inner' | 'semi' | 'anti';
 

@@ -100,5 +100,3 @@ export const keysMatch = (own: readonly string[], other: readonly string[], equa
 
 export const noneNull = (ids: readonly (string | undefined)[]): string =>
   ids.flatMap((id) => (id ? `${id} IS NOT NULL` : [])).join(' AND ') || 'true';
-
-export const partitionOf = (keys: readonly string[]): string => (keys.length ? `PARTITION BY ${keys.join(', ')}` : '');

@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { partitionOf } from '../../duckdb/sql';
 import { SpecError } from '../../errors';
+import { idsOf } from '../field';
 import { features, formulasOf, groupKeys, nameAll } from '../options';
 import { orderBy, type SortKey, sortKeys, sortSql } from '../sort-keys';
 import { type Field, type Table, tableStep } from '../table-step';
@@ -14,9 +16,6 @@ function bound(
   return distance === 0 ? 'CURRENT ROW' : `${sql(Math.abs(distance))} ${distance < 0 ? 'PRECEDING' : 'FOLLOWING'}`;
 }
 
-const partitionBy = (keys: readonly Field[]) =>
-  keys.length ? `PARTITION BY ${keys.map(({ id }) => id).join(', ')}` : '';
-
 /**
  * A range as a frame of rows, whose bounds are counted for each row. A RANGE frame could not also be ordered by input
  * position, and `first`, `last` and `list` would then depend on the partitions.
@@ -28,10 +27,10 @@ function rangeFrame(range: (Duration | null)[], { field, direction }: SortKey, k
     range[end] === null ? null : clock.span(range[end], round),
   );
   if (from !== null && to !== null && from > to) throw new SpecError('invalid_spec', 'the range ends before it starts');
-  const sorted = `${partitionBy(keys)} ORDER BY ${order}`;
+  const sorted = `${partitionOf(idsOf(keys))} ORDER BY ${order}`;
   const count = (start: number | null) =>
     `count(*) OVER (${sorted} RANGE BETWEEN ${bound(start, 'PRECEDING', clock.sql)} AND ${bound(to, 'FOLLOWING', clock.sql)})`;
-  const ahead = `${count(null)} - row_number() OVER (${sorted}, ${table.order.map(({ id }) => id).join(', ')})`;
+  const ahead = `${count(null)} - row_number() OVER (${sorted}, ${idsOf(table.order).join(', ')})`;
   const distances = [`${count(from)} - 1 - (${ahead})`, ahead].map((sql) => table.formula(sql, 'BIGINT'));
   const [before, after] = table.window(keys, distances);
   return { order: [order], frame: `ROWS BETWEEN ${before.id} PRECEDING AND ${after.id} FOLLOWING` };
@@ -65,10 +64,10 @@ export const window = tableStep({
     const { order, frame } = options.range
       ? rangeFrame(options.range, sorted[0], keys, table)
       : { order: sorted.map(sortSql), frame: `ROWS BETWEEN ${bound(from, 'PRECEDING')} AND ${bound(to, 'FOLLOWING')}` };
-    const partition = partitionBy(keys);
+    const partition = partitionOf(idsOf(keys));
     const clauses = {
       ranking: `${partition} ${order.length ? `ORDER BY ${order.join(', ')}` : ''}`,
-      other: `${partition} ORDER BY ${[...order, ...table.order.map(({ id }) => id)].join(', ')} ${frame}`,
+      other: `${partition} ORDER BY ${[...order, ...idsOf(table.order)].join(', ')} ${frame}`,
     };
     const formulas = await formulasOf(options.features, table, { window: clauses });
     nameAll(Object.keys(options.features), table.window(keys, formulas), table);

@@ -1,4 +1,4 @@
-import { listOf } from '../../../duckdb/sql';
+import { listOf, partitionOf } from '../../../duckdb/sql';
 import { aliased } from '../../aliases';
 import type { Operator } from '../../operator';
 import type { Formula, WindowClauses } from '../../table-step';
@@ -14,13 +14,12 @@ import { countMatches, type LookbackParams, widestOf } from './params';
 const own = (name: string) => `"lookback\u0001${name}"`;
 const [ROW, TIME, NTH] = ['row', 'time', 'nth'].map(own);
 const keyAt = (index: number) => own(`key ${index}`);
-const partitionOf = ({ keys }: LookbackParams) =>
-  keys.length ? `PARTITION BY ${keys.map((_, index) => keyAt(index)).join(', ')}` : '';
+const byKeys = ({ keys }: LookbackParams) => partitionOf(keys.map((_, index) => keyAt(index)));
 
 /** What follows OVER in a feature of one window. */
 export function frameOf(params: LookbackParams, window: number): WindowClauses {
   const order = `ORDER BY ${NTH}, ${[TIME, ...params.order].join(', ')}`;
-  const clause = `${partitionOf(params)} ${order} ROWS BETWEEN ${own(`from ${window}`)} PRECEDING AND ${own('to')} PRECEDING`;
+  const clause = `${byKeys(params)} ${order} ROWS BETWEEN ${own(`from ${window}`)} PRECEDING AND ${own('to')} PRECEDING`;
   return { ranking: clause, other: clause };
 }
 
@@ -34,7 +33,7 @@ export const frames: Operator<LookbackParams, Formula> = {
     const both = `SELECT *, ${named(otherKeys, otherTime)} FROM (${other}) WHERE ${noneNull([...otherKeys, otherTime])}
       UNION ALL BY NAME SELECT rowid AS ${ROW}, ${named(keys, time)} FROM ${table}`;
 
-    const sorted = `${partitionOf(params)} ORDER BY ${TIME} NULLS FIRST`;
+    const sorted = `${byKeys(params)} ORDER BY ${TIME} NULLS FIRST`;
     const others = (from: string, to: string) =>
       `count(CASE WHEN ${ROW} IS NULL THEN 1 END) OVER (${sorted} RANGE BETWEEN ${from} AND ${to})`;
     const nth = `count(${ROW}) OVER (${sorted} ROWS UNBOUNDED PRECEDING)`;

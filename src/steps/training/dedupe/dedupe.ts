@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { partitionOf } from '../../../duckdb/sql';
 import { idsOf } from '../../field';
 import { match } from '../../joins/match-rows';
-import { columnOf, keysOf, partitionOf } from '../../joins/sides';
+import { columnOf, keysOf } from '../../joins/sides';
 import { columnList, columnName } from '../../options';
 import { orderBy, sortKeys, sortSql } from '../../sort-keys';
 import { type Field, type Table, tableStep } from '../../table-step';
