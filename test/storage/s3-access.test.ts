@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { packageFile } from '../../src/package-root';
 import { sharedClient } from '../../src/storage/s3/s3-client';
 import { s3Storage } from '../../src/storage/s3/s3-storage';
+import { startFaultyProxy } from '../support/faulty-proxy';
 import { tempFolder } from '../support/folders';
 import { runRequest } from '../support/pipeline';
 import { describeWithS3 } from '../support/s3';
@@ -53,6 +54,14 @@ describeWithS3('access to S3', (s3) => {
       const found = await s3Storage[call]('s3://lake/renewed');
       expect(found.size ?? found.length).toBe(3);
     });
+  });
+
+  test('a connection that breaks before the answer is tried again', async () => {
+    await s3Storage.write('s3://lake/dropped', 'abc');
+    const fates = ['drop', 'drop'];
+    gate = await startFaultyProxy(s3.env.AWS_ENDPOINT_URL, () => fates.pop());
+    process.env.AWS_ENDPOINT_URL = gate.url;
+    expect([String(await s3Storage.read('s3://lake/dropped')), fates]).toEqual(['abc', []]);
   });
 
   test('credentials that stay expired are named, and the task may try again', async () => {

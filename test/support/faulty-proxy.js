@@ -6,12 +6,13 @@ const SLOW_DOWN = '<?xml version="1.0"?><Error><Code>SlowDown</Code><Message>Red
 
 /**
  * `choose(request)` picks each request's fate: 'refuse' answers 503, 'lose' lets it take effect and then answers 503,
- * 'cut' breaks the connection after the first bytes of the answer, a number answers with that status, and anything else
- * passes it on.
+ * 'drop' breaks the connection at once and 'cut' after the first bytes of the answer, a number answers with that status,
+ * and anything else passes it on.
  */
 async function startFaultyProxy(upstream, choose) {
   const server = createServer(async (incoming, outgoing) => {
     const fate = await choose(incoming);
+    if (fate === 'drop') return outgoing.destroy();
     const refuse = () => outgoing.writeHead(503, { 'content-type': 'application/xml' }).end(SLOW_DOWN);
     if (fate === 'refuse' || typeof fate === 'number') {
       incoming.resume().on('end', fate === 'refuse' ? refuse : () => outgoing.writeHead(fate).end());

@@ -10,6 +10,12 @@ async function addressesByPath(probe: S3Client): Promise<boolean> {
   return Boolean(await probe.config.serviceConfiguredEndpoint?.());
 }
 
+/** In a `vm` context, such as jest's, Node's own errors are no `Error` to the SDK, which then drops their code. */
+function rethrowWithCode(error: NodeJS.ErrnoException): never {
+  const { name, code } = error;
+  throw error instanceof Error ? error : Object.assign(new Error(String(error)), { name, code });
+}
+
 async function connect(): Promise<S3Client> {
   // The SDK's notice about its future releases is for Atlas's maintainers, and would come from every process.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
@@ -27,7 +33,9 @@ async function connect(): Promise<S3Client> {
   const probe = new S3Client(config);
   const { AWS_REGION, AWS_DEFAULT_REGION } = process.env;
   const region = AWS_REGION || AWS_DEFAULT_REGION || (await probe.config.region().catch(() => 'us-east-1'));
-  return new S3Client({ ...config, region, forcePathStyle: await addressesByPath(probe) });
+  const client = new S3Client({ ...config, region, forcePathStyle: await addressesByPath(probe) });
+  client.middlewareStack.add((next) => (call) => next(call).catch(rethrowWithCode), { step: 'deserialize' });
+  return client;
 }
 
 let current: { settings: string; client: Promise<S3Client> } | undefined;
