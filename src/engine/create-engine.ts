@@ -10,14 +10,17 @@ import { runTask } from './run-task';
 import { RunStore, workLost } from './work/run-store';
 import { removeRun } from './work/work-folder';
 
-/** Does some work in a run's folder. If the run ended meanwhile, whatever the work wrote there is removed again. */
-async function inRun<T>(run: string, work: (store: RunStore) => Promise<T>): Promise<T> {
+/**
+ * Does some work in a run's folder. If the run ended meanwhile, whatever the work wrote there is removed again, and the
+ * work is lost, unless it `outlasts` the folder: once a commit has landed, any other run may clear the folder away.
+ */
+async function inRun<T>(run: string, work: (store: RunStore) => Promise<T>, outlasts = false): Promise<T> {
   const store = await RunStore.open(run);
   const outputs = store.plan.sinks.map(({ output }) => output);
   const [outcome] = await Promise.allSettled([hidingTargets(outputs, work(store))]);
   if (!(await store.isPresent().catch(() => true))) {
     await removeRun(run).catch(() => {});
-    throw workLost(run);
+    if (!outlasts || outcome.status === 'rejected') throw workLost(run);
   }
   if (outcome.status === 'rejected') throw outcome.reason;
   return outcome.value;
@@ -27,11 +30,9 @@ async function inRun<T>(run: string, work: (store: RunStore) => Promise<T>): Pro
 export function createEngine(options: EngineOptions): Activities {
   const resources = async () => ({ steps: await loadSteps(options.plugins), workers: options.workers });
 
-  function withReceipts<T>({ run, stage, receipts }: StageReceipts, work: (store: RunStore) => Promise<T>): Promise<T> {
-    return inRun(run, async (store) => {
-      await store.record(stage, receipts);
-      return work(store);
-    });
+  function withReceipts<T>(call: StageReceipts, work: (store: RunStore) => Promise<T>, outlasts = false): Promise<T> {
+    const recorded = (store: RunStore) => store.record(call.stage, call.receipts).then(() => work(store));
+    return inRun(call.run, recorded, outlasts);
   }
 
   return {
@@ -41,7 +42,7 @@ export function createEngine(options: EngineOptions): Activities {
     merge: (call) => withReceipts(call, async (store) => mergeStage(store, call.stage, await resources())),
     prepare: (call) => withReceipts(call, prepareChores),
     runChore: ({ run, round, chore }) => inRun(run, (store) => runChore(store, round, chore)),
-    commit: (call) => withReceipts(call, async (store) => commitRun(store, await resources())),
+    commit: (call) => withReceipts(call, async (store) => commitRun(store, await resources()), true),
     tidy: ({ run }) =>
       RunStore.open(run).then(tidyRun, (error) =>
         error instanceof AtlasError && error.code === 'work_lost' ? removeRun(run) : Promise.reject(error),

@@ -101,6 +101,8 @@ async function publish(store: RunStore, steps: StepSet, workspace: Workspace): P
     );
   }
   const { fingerprint, once, identity } = stored;
+  // The plan is the first file to go, so all that was read above was whole.
+  await store.assertPresent();
   await commitOutputs({ runId: identity.run_id, fingerprint, once, outputs, sidecars }, workspace);
   return manifest;
 }

@@ -1,5 +1,6 @@
-import { readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { RunStore } from '../../src/engine/work/run-store';
 import { landing, warningsWith } from '../support/landing';
 
 describe.each(['parquet', 'delta'])('a %s output that is appended to', (format) => {
@@ -73,6 +74,24 @@ describe.each(['parquet', 'delta'])('a %s output that is appended to', (format) 
       expect(manifests.map(({ status }) => status).sort()).toEqual(['skipped', 'skipped', 'succeeded']);
     }
     expect(await job.ids()).toEqual([1, 2]);
+  });
+
+  test('is reported by the run that wrote it, though a later trigger clears that run away first', async () => {
+    const job = start();
+    job.put('in/a.csv', [1, 2]);
+    const { isPresent } = RunStore.prototype;
+    let later = { status: 'not started' };
+    const spy = jest.spyOn(RunStore.prototype, 'isPresent').mockImplementation(async function () {
+      if (existsSync(join(job.out, '_SUCCESS'))) {
+        spy.mockRestore();
+        later = await job.trigger();
+      }
+      return isPresent.call(this);
+    });
+    expect(await job.trigger()).toMatchObject({ status: 'succeeded', rows: { written: 2 } });
+    expect(later.status).toBe('skipped');
+    expect(await job.ids()).toEqual([1, 2]);
+    expect(readdirSync(job.root).sort()).toEqual(['in', 'out']);
   });
 
   test('replaces a day that is delivered again, and adds to a day that only grew', async () => {
