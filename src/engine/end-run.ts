@@ -114,11 +114,9 @@ export const commitRun = (
 ): Promise<Manifest> => withWorkspace((workspace) => publish(store, steps, workspace), workers);
 
 export async function tidyRun({ folder, plan }: RunStore): Promise<void> {
-  await removeSuperseded(
-    folder,
-    plan.sinks.every(({ output }) => !keepsRows(output)),
-  );
-  await removeRun(folder);
+  const replaces = plan.sinks.every(({ output }) => !keepsRows(output));
+  // If its own folder stayed, the job's next plain run would be taken for this one's retry.
+  await removeSuperseded(folder, replaces).finally(() => removeRun(folder));
 }
 
 /** A cancelled run leaves nothing. A failed one keeps its finished tasks for a rerun, and its account for a person. */

@@ -47,7 +47,8 @@ describe.each(['parquet', 'delta'])('a %s output', (format) => {
     };
     const failed = await orchestrate({ ...engine, commit }, { spec: job.specOf() }, newIdentity());
     expect([failed.status, await job.ids()]).toEqual(['failed', [1, 1, 2]]);
-    expect((await job.trigger({ once: false })).status).toBe('skipped');
+    const retry = await job.trigger({ once: false });
+    expect([retry.status, warningsWith(retry, 'taken for its retry').length]).toEqual(['skipped', 1]);
     expect(await job.ids()).toEqual([1, 1, 2]);
   });
 

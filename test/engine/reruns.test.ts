@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createEngine } from '../../src/engine/create-engine';
+import { RunStore } from '../../src/engine/work/run-store';
 import { jsonLines, tempFolder } from '../support/folders';
 import { newIdentity, outputRows, runRequest } from '../support/pipeline';
 
@@ -70,6 +71,20 @@ test('only recorded attempts are committed, and a late one leaves nothing', asyn
   await expect(engine.runTask({ run, stage: 0, task: 0 })).rejects.toMatchObject({ code: 'work_lost' });
   expect(await outputRows(out)).toEqual([{ x: '1' }, { x: 'b' }, { x: '3' }]);
   expect(existsSync(join(folder, '.atlas-work'))).toBe(false);
+});
+
+test('runs that share a process each get their own work folder', async () => {
+  const engine = createEngine({ plugins: [], workers: 1 });
+  const plan = async () => (await engine.plan({ request: job([]).request, identity: newIdentity() })).run;
+  const [other, own] = [await plan(), await plan()];
+  // The other run is opened while this one's folder is looked at.
+  const spy = jest.spyOn(RunStore.prototype, 'isPresent').mockImplementationOnce(async () => {
+    await RunStore.open(other);
+    return true;
+  });
+  expect((await RunStore.open(own)).folder).toBe(own);
+  expect(spy).toHaveBeenCalled();
+  spy.mockRestore();
 });
 
 test('work abandoned over a week ago expires, and newer work stays', async () => {

@@ -24,6 +24,10 @@ export interface Passes {
   warnings: string[];
 }
 
+const TAKEN_FOR_RETRY =
+  'An earlier run of this job committed its rows, but did not end. This run is taken for its retry, and does not add ' +
+  'those files again.';
+
 export interface Asked {
   given?: Model;
   /** The run's work folder; null in a dry run. */
@@ -43,6 +47,7 @@ export async function findPasses(job: Job, { given, work, finished }: Asked, wor
   const unreported = work ? await unreportedRuns(work, outputs) : [];
   const follows = Boolean(request.once) || unreported.length > 0 || isRepeated(request, outputs);
   const warnings: string[] = [];
+  if (unreported.length > 0 && !request.once && !request.full_refresh) warnings.push(TAKEN_FOR_RETRY);
   const context = { ...workspace, work, defaultPartitionSize: () => 0, warn: (text: string) => warnings.push(text) };
   const isFollowed = follows && !request.full_refresh && outputs.every(({ options }) => keepsRows(options));
   const listing = await listInput(job, isFollowed ? outputs : [], context);

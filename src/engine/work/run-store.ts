@@ -70,10 +70,9 @@ export class RunStore {
   ) {}
 
   static async open(folder: string): Promise<RunStore> {
-    if (RunStore.#last?.folder === folder) {
-      await RunStore.#last.assertPresent();
-      return RunStore.#last;
-    }
+    // Another run of this process may take its place during any wait.
+    const last = RunStore.#last;
+    if (last?.folder === folder) return last.assertPresent().then(() => last);
     const stored = await readJson<StoredRun>(joinPath(folder, 'plan.json'));
     if (!stored) throw workLost(folder);
     if (stored.format_version > WORK_VERSION) {
