@@ -74,7 +74,7 @@ export function writeValidity(vector: duckdb.Vector, at: number, valid: Uint8Arr
   if (!valid) return;
   duckdb.vector_ensure_validity_writable(vector);
   const mask = duckdb.vector_get_validity(vector, maskBytes(at + count));
-  for (let row = 0; row < count; row++) if (valid[row] === 0) mask[(at + row) >> 3] &= ~(1 << ((at + row) & 7));
+  for (let row = 0; row < count; row++) mask[(at + row) >> 3] &= ~(Number(valid[row] === 0) << ((at + row) & 7));
   duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer as ArrayBuffer, mask.byteOffset, mask.length);
 }
 

@@ -77,6 +77,14 @@ interface OperatorAction {
   serves?: boolean;
 }
 
+/** How a window's formulas order the rows of a group, if DuckDB's sort keys can tell that. */
+export interface WindowOrder {
+  keyTypes: string[];
+  by: [id: string, direction: string][];
+  /** The fields that give input order. */
+  ties: string[];
+}
+
 export type Action =
   | OperatorAction
   | { kind: 'compute'; formula: Formula }
@@ -99,7 +107,7 @@ export type Action =
   | { kind: 'attach' }
   /** Writes how many entries a vector has. */
   | { kind: 'size'; entries: Entries }
-  | { kind: 'window'; keys: string[]; formulas: Formula[] }
+  | { kind: 'window'; keys: string[]; formulas: Formula[]; order?: WindowOrder }
   /** Learns a fit from the rows that leave this stage, for a later stage to use. */
   | { kind: 'learn'; fit: number }
   /** Applies a table fit, which is learnt from the fields `learns`. */

@@ -1,4 +1,5 @@
 import { findColumn, INTERNAL_PREFIX, requireColumn } from '../columns';
+import { flatType } from '../duckdb/flat-values';
 import { literal } from '../duckdb/sql';
 import { isInteger, typeName } from '../duckdb/types';
 import { AtlasError, SchemaError } from '../errors';
@@ -8,7 +9,7 @@ import type { Entries } from '../steps/entries';
 import { idsOf } from '../steps/field';
 import type { FitCall } from '../steps/fitter';
 import { measureType } from '../steps/statistics/statistics-sql';
-import type { Field, FitRequest, Formula, Measure, OperatorRequest, Table } from '../steps/table-step';
+import type { Field, FitRequest, Formula, Measure, OperatorRequest, SortKey, Table } from '../steps/table-step';
 import { addKernel } from './add-kernel';
 import type { Compilation } from './compilation';
 import type { Draft } from './graph/graph';
@@ -169,9 +170,13 @@ export class Program implements Table {
     this.order = [...this.order, field];
   }
 
-  window(by: readonly Field[], formulas: Formula[]): Field[] {
-    const keys = by.map((key) => key.id);
-    return this.#keyed({ kind: 'window', keys, formulas }, formulas, keys);
+  window(by: readonly Field[], formulas: Formula[], sorted?: readonly SortKey[]): Field[] {
+    const [keys, fields] = [idsOf(by), [...by, ...(sorted ?? []).map(({ field }) => field), ...this.order]];
+    // Two equal intervals can have different bytes.
+    const isKeyed = sorted && fields.every(({ type }) => flatType(type) && type !== 'INTERVAL');
+    const pairs = sorted?.map(({ field, direction }): [string, string] => [field.id, direction]) ?? [];
+    const order = isKeyed ? { keyTypes: by.map(({ type }) => type), by: pairs, ties: idsOf(this.order) } : undefined;
+    return this.#keyed({ kind: 'window', keys, formulas, order }, formulas, keys);
   }
 
   run(part: string, options: unknown, inputs: readonly Field[]): Field[] {

@@ -4,6 +4,7 @@ import { identifier } from '../duckdb/sql';
 import { isFloat } from '../duckdb/types';
 import { SchemaError, SpecError } from '../errors';
 import type { Field, Formula, Table } from '../steps/table-step';
+import { placedPieces } from './placed-calls';
 import { bracketed, parseExpression } from './sql-syntax';
 import {
   forgivingSpread,
@@ -79,11 +80,10 @@ export async function checkExpression(
     throw new SpecError('invalid_expression', 'it cannot use unnest');
   const sums = clauses ? pieces.filter((piece) => typeof piece !== 'string').filter(isSum) : [];
   const typed = [plain, ...sums.map(({ inside }) => inside)].map(bracketed).join(', ');
-  const [result, ...summed] = await db
-    .describe(`SELECT ${typed} FROM (SELECT ${columns.join(', ') || 1}) ${rule}`)
-    .catch((error) => {
-      throw error instanceof QueryError ? explain(error, fields) : error;
-    });
+  const from = `(SELECT ${columns.join(', ') || 1})`;
+  const [result, ...summed] = await db.describe(`SELECT ${typed} FROM ${from} ${rule}`).catch((error) => {
+    throw error instanceof QueryError ? explain(error, fields) : error;
+  });
 
   const type = wanted ?? (AS_TEXT.test(result.type) ? 'VARCHAR' : storable(result.type));
   const ofFloats = sums.filter((_, index) => isFloat(summed[index].type));
@@ -93,11 +93,13 @@ export async function checkExpression(
       : forgivingSpread(call, (each) => (clauses ? overWindow(each, clauses) : inGroup(each))),
   );
   const ordering = Object.values(clauses ?? {}).filter((clause) => full.includes(clause));
+  const placed = clauses && (await placedPieces(['CAST((', ...pieces, `\n) AS ${type})`], from, db));
   return {
     sql: `CAST(${bracketed(full)} AS ${type})`,
     type,
     reads: [...new Set([...used.map(({ field }) => field.id), ...ordering.flatMap(idsIn)])],
     carries: used.filter(({ carried }) => carried).map(({ field }) => field.id),
     aliases: distinct.map(({ name, field }) => [name, field.id]),
+    ...(placed && { placed }),
   };
 }

@@ -59,6 +59,19 @@ export async function windowCalls(text: string, db: Database): Promise<(string |
   return pieces;
 }
 
+/** A call's arguments; or undefined if it has more than arguments, such as an ORDER BY or IGNORE NULLS. */
+export function plainArguments({ inside }: WindowCall): string[] | undefined {
+  const found = [''];
+  let depth = 0;
+  for (const token of inside.match(TOKEN) ?? []) {
+    depth += Number('([{'.includes(token)) - Number(')]}'.includes(token));
+    if (token === '$' || (depth === 0 && /^(order|ignore|respect|distinct|all)$/i.test(token))) return undefined;
+    if (token === ',' && depth === 0) found.push('');
+    else found[found.length - 1] += token;
+  }
+  return /:=|=>/.test(inside) ? undefined : inside.trim() ? found : [];
+}
+
 export function overWindow({ name, inside, filter }: WindowCall, clauses?: WindowClauses): string {
   return `${name}(${inside})${filter} OVER (${(RANKINGS.includes(name) ? clauses?.ranking : clauses?.other) ?? ''})`;
 }

@@ -1,18 +1,12 @@
 import { findColumn } from '../columns';
 import { columnList } from './options';
-import type { Field, Table } from './table-step';
+import type { SortKey, Table } from './table-step';
 
 const ORDER = /^(.+?)(?:\s+(asc|desc))?(?:\s+nulls\s+(first|last))?\s*$/is;
 
 export const orderBy = columnList
   .default([])
   .describe('Columns or expressions, each with an optional asc, desc or nulls last');
-
-export interface SortKey {
-  field: Field;
-  /** What follows the field in ORDER BY. */
-  direction: string;
-}
 
 /** The keys that a step's `order_by` asks for. Nulls are the smallest values, as in Spark. */
 export async function sortKeys(texts: readonly string[], table: Table): Promise<SortKey[]> {

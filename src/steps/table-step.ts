@@ -18,6 +18,25 @@ export interface Formula {
   aliases: [name: string, id: string][];
   /** The name that the spec gives it, for the message if it fails. */
   entry?: string;
+  /** `sql` as its window calls and the text around them, if they all depend only on each row's place. */
+  placed?: (string | PlacedCall)[];
+}
+
+/** The `value` of the row `offset` places before, or after if that is negative. These are SQL. */
+export interface Shifted {
+  name: 'lag';
+  offset: number;
+  value: string;
+  otherwise?: string;
+  type: string;
+}
+
+export type PlacedCall = Shifted | { name: 'row_number' | 'rank' | 'dense_rank' };
+
+export interface SortKey {
+  field: Field;
+  /** What follows the field in ORDER BY. */
+  direction: string;
 }
 
 export type Statistic = 'median' | 'mode' | 'q1' | 'q3' | 'mean' | 'stddev';
@@ -91,7 +110,8 @@ export interface Table {
   /** These give nameless fields; `name` makes one a column. */
   compute(formula: Formula): Field;
   aggregate(keys: readonly Field[], formulas: readonly Formula[]): Field[];
-  window(keys: readonly Field[], formulas: readonly Formula[]): Field[];
+  /** `order` is that of the formulas' windows, before input order. With it, some are computed faster. */
+  window(keys: readonly Field[], formulas: readonly Formula[], order?: readonly SortKey[]): Field[];
   /** Leaves one row for each group. */
   total(keys: readonly Field[], formulas: readonly Formula[]): Field[];
   operate(request: OperatorRequest): Field[];

@@ -1,6 +1,7 @@
 import * as api from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
 import { INTERNAL_PREFIX } from '../../columns';
+import { duckdbType } from '../../duckdb/batch-table';
 import type { Database } from '../../duckdb/database';
 import { fenced } from '../../duckdb/sql';
 import type { ValueKind } from '../../text/batch/batch';
@@ -22,6 +23,10 @@ const DUCKDB_TYPES: Record<Carrier, api.DuckDBType> = {
   double: api.DOUBLE,
   boolean: api.BOOLEAN,
 };
+
+type Typed = Carrier | { type: string };
+
+const typeOf = (kind: Typed) => (typeof kind === 'string' ? DUCKDB_TYPES[kind] : duckdbType(kind.type));
 
 export type BatchFunction = (inputs: duckdb.Vector[], outputs: duckdb.Vector[], count: number) => void;
 
@@ -54,12 +59,12 @@ export class ScalarFunctions {
   constructor(private readonly db: Database) {}
 
   /** Returns the name of an SQL function whose result is a struct of `done`, which is true, and `r0`, `r1`, … */
-  define(parameters: readonly Carrier[], results: readonly Carrier[], body: BatchFunction): string {
+  define(parameters: readonly Typed[], results: readonly Typed[], body: BatchFunction): string {
     const name = `${INTERNAL_PREFIX}function_${defined++}`;
-    const fields = results.map((kind, index) => [`r${index}`, DUCKDB_TYPES[kind]]);
+    const fields = results.map((kind, index) => [`r${index}`, typeOf(kind)]);
     const scalar = new api.DuckDBScalarFunction();
     scalar.setName(name);
-    for (const kind of parameters) scalar.addParameter(DUCKDB_TYPES[kind]);
+    for (const kind of parameters) scalar.addParameter(typeOf(kind));
     scalar.setReturnType(api.STRUCT({ done: api.BOOLEAN, ...Object.fromEntries(fields) }));
     // Null rows reach it too, and the optimizer must neither repeat a call nor fold one.
     scalar.setSpecialHandling();

@@ -7,6 +7,7 @@ import { DataError } from '../../errors';
 import { placeText } from '../../formats/input';
 import { isByPartition, tableBehind, tableReadBy } from '../../plan/graph/lines';
 import { type Edge, type Operation, type Plan, POSITION } from '../../plan/plan';
+import type { StagedTable } from '../shuffle/shuffle';
 import type { StagedRows } from '../work/staged-rows';
 import { TASK_FILES, type TaskResult } from '../work/task-result';
 import { blameFailure } from './blame-failure';
@@ -41,7 +42,11 @@ const placeIn = (plan: Plan, stage: number, workspace: Workspace) => async (posi
 /** A task's own rows, and those that its operations look into. */
 async function openInputs({ plan, stage, task, staged }: Task, workspace: Workspace) {
   const { input, takes, operations } = plan.stages[stage];
-  const fetch = async (edge: Edge) => (await staged.get(edge)?.fetch(workspace.scratch)) ?? [];
+  const tables: StagedTable[] = [];
+  async function fetch(edge: Edge): Promise<StagedTable> {
+    tables.push((await staged.get(edge)?.open(workspace)) ?? {});
+    return tables[tables.length - 1];
+  }
   const others = new Map<Edge | undefined, OtherRows>();
   for (const { other } of operations) {
     if (!other) continue;
@@ -56,6 +61,7 @@ async function openInputs({ plan, stage, task, staged }: Task, workspace: Worksp
         ? await readStaged(plan, input, takes, await fetch(input), workspace)
         : await readInput(tableBehind(plan, stage), takes, task, workspace),
     otherOf: ({ other }: Operation) => others.get(other) as OtherRows,
+    tables,
   };
 }
 
@@ -67,7 +73,7 @@ export async function computeTask(
   const { plan, stage: index, task, folder, steps, states, threads } = work;
   const [stage, label] = [plan.stages[index], taskLabel(plan, index, task)];
   const { operations } = stage;
-  const { input, otherOf } = await openInputs(work, workspace);
+  const { input, otherOf, tables } = await openInputs(work, workspace);
   const open = await openStage(operations, { steps, states, threads, otherOf, fits: plan.fits }, workspace);
   open.learnt = async (fit, table) => {
     const file = literal(join(folder, TASK_FILES.groups(fit)));
@@ -82,9 +88,10 @@ export async function computeTask(
     written =
       index === plan.stages.length - 1
         ? await writeFinal(query, plan, open.functions, folder, workspace)
-        : { kept: await writeStaged(query, stage, open, folder, workspace.scratch) };
+        : { kept: await writeStaged(query, plan, stage, open, folder, workspace) };
   } catch (error) {
     if (open.functions.error || !(error instanceof QueryError)) throw open.functions.error ?? error;
+    for (const table of tables) table.diagnose?.();
     await input.diagnose();
     if (error.retryable) throw error;
     const table = tableReadBy(plan, index);

@@ -8,12 +8,13 @@ import type { OperatorTools } from '../../steps/operator';
 import type { StatisticsState } from '../../steps/statistics/statistics-fit';
 import { groupStatistic, type Statistics, savedGroups } from '../../steps/statistics/statistics-sql';
 import type { Formula } from '../../steps/table-step';
+import { isPlaced, placeWindow, ROW } from '../window/placed-window';
 import { blamed, fuseKernels, kernelCall, kernelWatch, type OpenKernel } from './fuse-kernels';
 import { nestedKernel } from './nested-kernel';
 import type { QueryContext, Source } from './query-context';
 import { RowLedger } from './row-ledger';
 
-/** Turns a stage's operations into one query. Only the statistics of groups and operators' tables are computed on the way. */
+/** Turns a stage's operations into one query. Only groups' statistics, windows' places and operators' tables are computed on the way. */
 export class StageQuery {
   readonly ledger = new RowLedger();
   readonly #checks: (() => Promise<void>)[] = [];
@@ -21,6 +22,9 @@ export class StageQuery {
   /** The same rows as `#query` gives, with some of its fields; none once rows were dropped or added. */
   #source: Source | undefined;
   #ordered: boolean;
+  /** Whether a window to come wants each row's `ROW`, and whether `#query` still has it. */
+  #wantsNumbers = false;
+  #isNumbered = false;
 
   constructor(
     source: Source,
@@ -36,6 +40,10 @@ export class StageQuery {
 
   /** The query must be run exactly once if its rows are to be `counted`. */
   async build(operations: readonly Operation[], wanted: readonly string[], counted = false): Promise<string> {
+    const windows = operations.filter((operation) => operation.kind === 'window');
+    // A collation changes which keys are equal, and their sort keys would not show it.
+    this.#wantsNumbers = windows.some(isPlaced) && !/\bcollate\b/i.test(JSON.stringify(operations));
+    this.#readFrom(this.#source as Source);
     for (let index = 0; index < operations.length; ) {
       const kernels: OpenKernel[] = [];
       for (const operation of operations.slice(index)) {
@@ -48,6 +56,7 @@ export class StageQuery {
       const later = () => inputsOf(operations.slice(index), wanted);
       if (kernels.length > 0) this.#query = fuseKernels(this.#query, kernels, later(), this.context.functions);
       else await this.#apply(operation, later);
+      if (kernels.length > 0 || operation.kind === 'operator') this.#isNumbered = false;
       if (keepsRows(operation)) continue;
       this.#source = undefined;
       if (counted) this.#query = this.ledger.watch(operation, this.#query, this.context.functions);
@@ -63,6 +72,7 @@ export class StageQuery {
       case 'compute':
         return this.#extend([operation.formula], operation.writes);
       case 'window':
+        if (this.#wantsNumbers && isPlaced(operation) && (await this.#place(operation, later()))) return;
         this.#ordered = false;
         return this.#extend(operation.formulas, operation.writes);
       case 'filter': {
@@ -146,16 +156,37 @@ export class StageQuery {
     this.#ordered = false;
   }
 
+  #readFrom(source: Source): void {
+    [this.#source, this.#isNumbered] = [source, this.#wantsNumbers];
+    this.#query = this.#isNumbered
+      ? `SELECT *, row_number() OVER () - 1 AS ${ROW} FROM (${source.query})`
+      : source.query;
+  }
+
+  /** The rows so far, with the fields that an operation reads. They are stored first, unless the source has all that. */
+  async #sourceFor(operation: Operation, later: string[], isUsable = true): Promise<Source> {
+    const source = this.#source;
+    if (isUsable && source && operation.reads.every((id) => source.fields.includes(id))) return source;
+    const fields = inputsOf([operation], later);
+    const table = await this.#store(`SELECT ${listOf(fields)} FROM (${this.#query})`);
+    const stored = { query: `SELECT * FROM ${table}`, fields, ordered: this.#ordered };
+    this.#readFrom(stored);
+    return stored;
+  }
+
+  /** Says whether it could add the window's fields. */
+  async #place(operation: OperationOf<'window'>, later: string[]): Promise<boolean> {
+    const { query, ordered } = await this.#sourceFor(operation, later, this.#isNumbered);
+    const extend = await placeWindow(operation, query, ordered, this.context);
+    if (extend) this.#query = extend(this.#query);
+    return extend !== undefined;
+  }
+
   /** Aggregates in a pass of its own, which spills and needs no sort, and joins each row to its group. */
   async #joinGroups(operation: OperationOf<'aggregate' | 'statistics'>, formulas: Formula[], later: string[]) {
-    const { keys, reads, writes } = operation;
-    if (!this.#source || !reads.every((id) => this.#source?.fields.includes(id))) {
-      const fields = inputsOf([operation], later);
-      this.#query = `SELECT * FROM ${await this.#store(`SELECT ${listOf(fields)} FROM (${this.#query})`)}`;
-      this.#source = { query: this.#query, fields, ordered: this.#ordered };
-    }
-    const rows = `SELECT ${listOf(reads)} FROM (${this.#source.query})`;
-    const table = await this.#store(grouped(operation, formulas, rows, this.#source.ordered));
+    const [{ keys, reads, writes }, source] = [operation, await this.#sourceFor(operation, later)];
+    const rows = `SELECT ${listOf(reads)} FROM (${source.query})`;
+    const table = await this.#store(grouped(operation, formulas, rows, source.ordered));
     this.#join(table, keys, writes);
     return table;
   }

@@ -1,10 +1,11 @@
-import { identifier, listOf, parquetFiles } from '../../duckdb/sql';
+import { identifier, listOf, noRows } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { LOCATION_COLUMNS, type PartitionRows, type Place } from '../../formats/input';
 import { readPartition } from '../../formats/read/read-partition';
 import { operationsTo } from '../../plan/graph/lines';
 import { propertiesOf } from '../../plan/graph/properties';
 import { type Edge, type Plan, POSITION, type TablePlan } from '../../plan/plan';
+import type { StagedTable } from '../shuffle/shuffle';
 import { placesOf } from './places';
 import type { Source } from './query-context';
 
@@ -47,22 +48,23 @@ export async function locateRow(table: TablePlan, position: number, workspace: W
   return (await placesOf(`SELECT * FROM (${query}) WHERE ${POSITION.id} = ${position}`, workspace.db))[0];
 }
 
-/** Some fields of the local files that an earlier stage wrote. */
-export function stagedQuery(files: readonly string[], fields: readonly string[], { types }: Plan): string {
-  const columns = listOf(fields.map((id) => `CAST(${files.length ? id : 'NULL'} AS ${types[id]}) AS ${id}`));
-  return `SELECT ${columns} ${files.length ? `FROM ${parquetFiles(files)}` : 'WHERE false'}`;
+/** Some fields of the rows that an earlier stage wrote. */
+export function stagedQuery({ from }: StagedTable, fields: readonly string[], { types }: Plan): string {
+  if (!from) return noRows(fields, types);
+  return `SELECT ${listOf(fields.map((id) => `CAST(${id} AS ${types[id]}) AS ${id}`))} FROM ${from}`;
 }
 
-/** A task's own rows, from the files that came along `edge`. */
+/** A task's own rows, which came along `edge`. */
 export async function readStaged(
   plan: Plan,
   edge: Edge,
   takes: string[],
-  files: string[],
+  table: StagedTable,
   { db }: Workspace,
 ): Promise<TaskInput> {
-  const query = stagedQuery(files, takes, plan);
-  const [{ rows }] = await db.rows<{ rows: number }>(`SELECT count(*)::DOUBLE AS "rows" FROM (${query})`);
+  const query = stagedQuery(table, takes, plan);
+  const count = () => db.rows<{ rows: number }>(`SELECT count(*)::DOUBLE AS "rows" FROM (${query})`);
+  const rows = table.rows ?? (await count())[0].rows;
   const ordered = operationsTo(plan, edge.stage).every((operation) => propertiesOf(operation).rowWise);
   return { query, fields: takes, ordered, rows, rejected: [], diagnose: async () => {} };
 }

@@ -1,34 +1,38 @@
-import type { Edge } from '../../plan/plan';
-import { inParallel } from '../../storage/in-parallel';
+import { parquetFiles } from '../../duckdb/sql';
+import type { Workspace } from '../../duckdb/workspace';
+import type { Edge, Plan, Stage } from '../../plan/plan';
 import { joinPath } from '../../storage/paths';
+import { readShuffle, type Shuffle, type StagedTable } from '../shuffle/shuffle';
 import { localCopies } from './local-copies';
 import type { RunStore } from './run-store';
-import { fetchBuckets } from './shuffle-file';
 import { TASK_FILES } from './task-result';
 
 /** The rows that one task gets along an edge. */
 export interface StagedRows {
   /** Equal only for equal rows. */
   key: unknown;
-  /** Gives them as local Parquet files, in the order of the tasks that wrote them. */
-  fetch(scratch: string): Promise<string[]>;
+  /** Gives them in the order of the tasks that wrote them. */
+  open(workspace: Workspace): Promise<StagedTable>;
 }
 
-const FETCHED_AT_ONCE = 4;
+export function shuffleOf({ shuffle, gives }: Stage, { types }: Plan): Shuffle | undefined {
+  return shuffle && { ...shuffle, columns: gives.map((name) => ({ name, type: types[name] })) };
+}
 
 export async function stagedRows(store: RunStore, { stage, all }: Edge, task: number): Promise<StagedRows> {
-  const [{ tasks, origins }, { shuffle }] = [await store.merged(stage), store.plan.stages[stage]];
+  const [{ tasks, origins }, writers] = [await store.merged(stage), store.plan.stages[stage]];
+  const shuffle = shuffleOf(writers, store.plan);
   const fileOf = (writer: number, name: string) =>
     joinPath(store.attemptFolder(stage, writer, tasks[writer].attempt), name);
-  const whole = (key: unknown, files: string[]) => ({ key, fetch: (scratch: string) => localCopies(files, scratch) });
+  const ofAll = (name: string) => tasks.map((_, writer) => fileOf(writer, name));
+  const whole = (key: unknown, files: string[]): StagedRows => ({
+    key,
+    open: async ({ scratch }) => (files.length > 0 ? { from: parquetFiles(await localCopies(files, scratch)) } : {}),
+  });
 
   if (!shuffle && !all) return whole(tasks[task].origin, [fileOf(task, TASK_FILES.rows)]);
-  if (!shuffle)
-    return whole(
-      origins,
-      tasks.map((_, writer) => fileOf(writer, TASK_FILES.rows)),
-    );
-  if (shuffle.apart) {
+  if (!shuffle) return whole(origins, ofAll(TASK_FILES.rows));
+  if (writers.shuffle?.apart) {
     const files = tasks.flatMap(({ buckets }, writer) =>
       buckets?.[task] === '1' ? fileOf(writer, TASK_FILES.bucket(task)) : [],
     );
@@ -37,9 +41,6 @@ export async function stagedRows(store: RunStore, { stage, all }: Edge, task: nu
   const buckets: [number, number] = all ? [0, shuffle.buckets] : [task, task + 1];
   return {
     key: [origins, buckets],
-    async fetch(scratch) {
-      const fetchFrom = (writer: number) => fetchBuckets(fileOf(writer, TASK_FILES.buckets), buckets, scratch);
-      return (await inParallel([...tasks.keys()], fetchFrom, FETCHED_AT_ONCE)).flat();
-    },
+    open: (workspace) => readShuffle(ofAll(TASK_FILES.buckets), shuffle, buckets, workspace),
   };
 }

@@ -39,9 +39,15 @@ const engine: Promise<Activities> = import(process.argv[2]).then((module) => {
   module.warmUp?.().catch(() => {});
   return module.createEngine(options);
 });
-// Kernels then skip the interpreter, and their loops compile faster: each saves about 5% of a run of seconds. Set before
-// the libraries have loaded, the flags would make V8 refuse their compiled code.
-engine.then(() => setFlagsFromString('--always-sparkplug --no-turbo-loop-peeling')).catch(() => {});
+const V8_FLAGS = [
+  // Kernels then skip the interpreter, and their loops compile faster: each saves about 5% of a run of seconds.
+  '--always-sparkplug',
+  '--no-turbo-loop-peeling',
+  // V8 counts batches against its small heap's limit, and would collect that heap ten times a second in a shuffle.
+  '--heap-growing-percent=400',
+];
+// Set before the libraries have loaded, the flags would make V8 refuse their compiled code.
+engine.then(() => setFlagsFromString(V8_FLAGS.join(' '))).catch(() => {});
 
 process.on('message', async ({ method, argument }: ComputeCall) => {
   try {

@@ -3,8 +3,8 @@ import { partitionOf } from '../../duckdb/sql';
 import { SpecError } from '../../errors';
 import { idsOf } from '../field';
 import { features, formulasOf, groupKeys, nameAll } from '../options';
-import { orderBy, type SortKey, sortKeys, sortSql } from '../sort-keys';
-import { type Field, type Table, tableStep } from '../table-step';
+import { orderBy, sortKeys, sortSql } from '../sort-keys';
+import { type Field, type SortKey, type Table, tableStep } from '../table-step';
 import { clockFor, type Duration, offset } from '../times';
 
 function bound(
@@ -70,6 +70,6 @@ export const window = tableStep({
       other: `${partition} ORDER BY ${[...order, ...idsOf(table.order)].join(', ')} ${frame}`,
     };
     const formulas = await formulasOf(options.features, table, { window: clauses });
-    nameAll(Object.keys(options.features), table.window(keys, formulas), table);
+    nameAll(Object.keys(options.features), table.window(keys, formulas, options.range ? undefined : sorted), table);
   },
 });

@@ -101,3 +101,11 @@ export function reserve<T extends Growable>(array: T, length: number): T {
   larger.set(array);
   return larger;
 }
+
+/** Below this, a loop is done before `set` has made its view. */
+const BULK_COPY_BYTES = 48;
+
+export function copyBytes(source: Uint8Array, start: number, length: number, target: Uint8Array, at: number): void {
+  if (length >= BULK_COPY_BYTES) target.set(source.subarray(start, start + length), at);
+  else for (let i = 0; i < length; i++) target[at + i] = source[start + i];
+}

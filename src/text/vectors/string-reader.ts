@@ -26,6 +26,15 @@ export class StringReader {
     [this.#words, this.#valid] = [words, valid];
   }
 
+  /** The loaded vector's entries, four words a row. A null's length is 0. */
+  get entries(): Uint32Array {
+    return this.#words;
+  }
+
+  get valid(): Uint8Array | null {
+    return this.#valid;
+  }
+
   lengthOf(row: number): number {
     return this.#words[row * 4];
   }
@@ -36,8 +45,27 @@ export class StringReader {
     const entries = new Uint8Array(words.buffer, words.byteOffset, words.byteLength);
     const starts = reserve(this.#starts, count);
     const ends = reserve(this.#ends, count);
-    let size = 0;
+    const valid = this.#valid?.subarray(from, to) ?? null;
+    [this.#starts, this.#ends] = [starts, ends];
 
+    // Short strings lie in their entries, which can then stand for the bytes.
+    let inline = from;
+    for (; inline < to && words[inline * 4] <= INLINE_BYTES; inline++) {
+      starts[inline - from] = (inline - from) * ENTRY_BYTES + 4;
+      ends[inline - from] = starts[inline - from] + words[inline * 4];
+    }
+    if (inline === to) {
+      return {
+        kind: 'text',
+        count,
+        valid,
+        bytes: entries.subarray(from * ENTRY_BYTES, to * ENTRY_BYTES),
+        starts,
+        ends,
+      };
+    }
+
+    let size = 0;
     for (let row = from; row < to; ) {
       if (words[row * 4] <= INLINE_BYTES) {
         starts[row - from] = size;
@@ -79,8 +107,7 @@ export class StringReader {
       const [source, target] = [row * ENTRY_BYTES + 4, starts[row - from]];
       for (let i = 0; i < length; i++) bytes[target + i] = entries[source + i];
     }
-    [this.#bytes, this.#starts, this.#ends] = [bytes, starts, ends];
-    const valid = this.#valid?.subarray(from, to) ?? null;
+    this.#bytes = bytes;
     return { kind: 'text', count, valid, bytes: bytes.subarray(0, size), starts, ends };
   }
 }

@@ -2,9 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import type duckdb from '@duckdb/node-bindings';
 import { ENTRY_BYTES, INLINE_BYTES, writeEntries } from '../../duckdb/vector-memory';
 import { DataError } from '../../errors';
-import { reserve, type Texts } from '../batch/batch';
-
-const BULK_COPY_BYTES = 48;
+import { copyBytes, reserve, type Texts } from '../batch/batch';
 
 let joined = new Uint8Array(1 << 16);
 let entries = new Uint8Array(1 << 16);
@@ -31,8 +29,7 @@ export function writeStrings(
     for (let i = 0; i < kept; i++) heads[row * ENTRY_BYTES + 4 + i] = bytes[start + i];
     if (length <= INLINE_BYTES) continue;
     joined = reserve(joined, size + length);
-    if (length >= BULK_COPY_BYTES) joined.set(bytes.subarray(start, start + length), size);
-    else for (let i = 0; i < length; i++) joined[size + i] = bytes[start + i];
+    copyBytes(bytes, start, length, joined, size);
     words[row * 4 + 2] = size;
     size += length;
   }

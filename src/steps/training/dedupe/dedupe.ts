@@ -5,7 +5,7 @@ import { match } from '../../joins/match-rows';
 import { columnOf, keysOf } from '../../joins/sides';
 import { columnList, columnName } from '../../options';
 import { orderBy, sortKeys, sortSql } from '../../sort-keys';
-import { type Field, type Table, tableStep } from '../../table-step';
+import { type Field, type SortKey, type Table, tableStep } from '../../table-step';
 import { rowHash } from '../row-hash';
 import { nearCopies, sign, signed } from './near-copies';
 import { operators } from './operators';
@@ -39,14 +39,14 @@ const options = z
 type Options = z.output<typeof options>;
 
 /** Each row's place, from 1, among those with its keys. */
-function placeAmong(keys: readonly Field[], order: readonly string[], table: Table): Field {
-  const sql = `row_number() OVER (${partitionOf(idsOf(keys))} ORDER BY ${[...order, ...idsOf(table.order)].join(', ')})`;
-  return table.window(keys, [table.formula(sql, 'BIGINT')])[0];
+function placeAmong(keys: readonly Field[], order: readonly SortKey[], table: Table): Field {
+  const sql = `row_number() OVER (${partitionOf(idsOf(keys))} ORDER BY ${[...order.map(sortSql), ...idsOf(table.order)].join(', ')})`;
+  return table.window(keys, [{ ...table.formula(sql, 'BIGINT'), placed: [{ name: 'row_number' }] }], order)[0];
 }
 
 const keepWhere = (table: Table, sql: string) => table.filter(table.formula(sql, 'BOOLEAN'));
 
-function exactly({ by, as, against }: Options, order: string[], table: Table, other: Table | undefined): void {
+function exactly({ by, as, against }: Options, order: SortKey[], table: Table, other: Table | undefined): void {
   const keys = [...new Set(by?.map((name) => table.field(name)) ?? table.fields)];
   if (other) {
     const both = keysOf({ by: keys.map(({ name }) => name), table: against }, table, other);
@@ -57,7 +57,7 @@ function exactly({ by, as, against }: Options, order: string[], table: Table, ot
 }
 
 /** Texts stay where they are. Only signatures and row positions are shuffled, and the verdicts are joined back. */
-function nearly(options: Options & { near: string }, order: string[], table: Table, other: Table | undefined): void {
+function nearly(options: Options & { near: string }, order: SortKey[], table: Table, other: Table | undefined): void {
   const { by = [], near, threshold = 0.8, as, against } = options;
   const keys = other
     ? keysOf({ by, table: against }, table, other)
@@ -97,7 +97,7 @@ export const dedupe = tableStep({
     }
     const other = against === undefined ? undefined : await table.otherIfPresent(against);
     if (against && !other) table.warn(`the table "${against}" does not exist yet, so it counts as empty.`);
-    const order = (await sortKeys(options.order_by, table)).map(sortSql);
+    const order = await sortKeys(options.order_by, table);
     if (near === undefined) exactly(options, order, table, other);
     else nearly({ ...options, near }, order, table, other);
   },
