@@ -44,14 +44,14 @@ export function callPolicy(method: Method, planned: PlannedRun | undefined): Cal
 
 /** A call in a few words, for logs, errors and the web UI. */
 export function describeCall(method: Method, argument: Argument): string {
-  const { stage, task, round, chore } = argument as TaskRef & ChoreRef;
+  const { stage, task, round, chore, job } = argument as TaskRef & ChoreRef;
   return {
     plan: 'Planning',
     runTask: `Partition ${task + 1} of stage ${stage + 1}`,
     record: `Recording stage ${stage + 1}`,
     merge: `Merging stage ${stage + 1}`,
     prepare: 'Sharing out the work before the commit',
-    runChore: `Share ${chore + 1} of round ${round + 1} before the commit`,
+    runChore: `Share ${chore + 1} of round ${round + 1} ${job ? 'of a merge' : 'before the commit'}`,
     commit: 'Checking and committing',
     tidy: 'Removing the work folder',
     abandon: 'Closing the run',

@@ -106,6 +106,7 @@ class Run {
     this.#stages = stages;
     this.hooks.onPlanned?.(planned);
     if (!(await stages.run())) return stages.at;
+    if (planned.judges) await stages.merge(planned.stages.length - 1);
     if (planned.prepares) {
       stages.report('merging');
       await runChores(this.activities, planned, await stages.handIn((call) => this.activities.prepare(call)));

@@ -2,6 +2,7 @@ import type { Activities, Receipt, StageReceipts } from '../src/engine/protocol'
 import { AtlasError, type Failure, fromFailure, toFailure } from '../src/errors';
 import type { Cursor, Position } from './position';
 import { counted, type Progress } from './progress';
+import { runChores } from './run-chores';
 
 export interface StageHooks {
   onProgress?(progress: Progress): void;
@@ -97,15 +98,24 @@ export class StageRunner {
     const { planned, cursors } = this.at;
     await this.#runTasks(stage);
     if (cursors[stage].next < planned.stages[stage].tasks || stage === cursors.length - 1) return;
-    this.report('merging', stage);
-    await this.handIn((call) => this.activities.merge(call), stage);
+    await this.merge(stage);
     cursors[stage].merged = true;
+  }
+
+  /** Merges a stage whose tasks are done, with as many jobs for the workers as that takes. */
+  async merge(stage: number): Promise<void> {
+    this.report('merging', stage);
+    for (let jobs = 0; ; jobs++) {
+      const waiting = await this.handIn((call) => this.activities.merge({ ...call, ...(jobs > 0 && { jobs }) }), stage);
+      if (!waiting) return;
+      await runChores(this.activities, this.at.planned, waiting.rounds, waiting.job);
+    }
   }
 
   /** Returns, with no task in flight, when the stage is done or has to pause; throws if it cannot succeed. */
   async #runTasks(stage: number): Promise<void> {
     const { run, stages, policy } = this.at.planned;
-    const [{ tasks }, cursor] = [stages[stage], this.at.cursors[stage]];
+    const [{ tasks, gradual }, cursor] = [stages[stage], this.at.cursors[stage]];
     let inARow = 0;
     let fatal: Failure | undefined;
     // Any bucket may hold the first row that fails, so failures on rows do not keep the other tasks from being tried.
@@ -137,9 +147,11 @@ export class StageRunner {
         fatal ??= toFailure(error);
       });
     };
+    // Each task that ends lets two more start, so that none holds a worker while it waits for rows far into a file.
+    const isNear = () => !gradual || cursor.next < 2 + 2 * (cursor.done + cursor.failed);
     const lane = async () => {
       while (cursor.next < tasks && !stopped()) {
-        if (this.#inFlight < policy.concurrency) await runTask(cursor.next++);
+        if (this.#inFlight < policy.concurrency && isNear()) await runTask(cursor.next++);
         else await new Promise<void>((wake) => this.#waiting.push(wake));
       }
     };

@@ -37,8 +37,9 @@ function tableFunction(name: string, isNarrowed: boolean): api.DuckDBTableFuncti
     info.setCardinality(rows, true);
   });
   duckdb.table_function_set_init(table.table_function, (info) => {
-    const length = duckdb.init_get_column_count(info);
-    const columns = Array.from({ length }, (_, index) => duckdb.init_get_column_index(info, index));
+    const wanted = (_: unknown, index: number) => duckdb.init_get_column_index(info, index);
+    const all = [...(sources.get(name)?.columns.keys() ?? [])];
+    const columns = isNarrowed ? Array.from({ length: duckdb.init_get_column_count(info) }, wanted) : all;
     duckdb.init_set_init_data(info, { columns });
   });
   duckdb.table_function_set_function(table.table_function, (info, chunk) => {

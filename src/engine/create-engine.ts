@@ -7,6 +7,7 @@ import { mergeStage } from './merge-stage';
 import { planRun } from './plan-run';
 import type { Activities, EngineOptions, StageReceipts } from './protocol';
 import { runTask } from './run-task';
+import { runSpreadChore } from './spread/spread-job';
 import { RunStore, workLost } from './work/run-store';
 import { removeRun } from './work/work-folder';
 
@@ -39,9 +40,10 @@ export function createEngine(options: EngineOptions): Activities {
     plan: (call) => planRun(call, options),
     runTask: (call) => inRun(call.run, async (store) => runTask(store, call, await resources())),
     record: (call) => withReceipts(call, async () => {}),
-    merge: (call) => withReceipts(call, async (store) => mergeStage(store, call.stage, await resources())),
+    merge: (call) => withReceipts(call, async (store) => mergeStage(store, call, await resources())),
     prepare: (call) => withReceipts(call, prepareChores),
-    runChore: ({ run, round, chore }) => inRun(run, (store) => runChore(store, round, chore)),
+    runChore: ({ run, round, chore, job }) =>
+      inRun(run, (store) => (job ? runSpreadChore(store, job, round, chore) : runChore(store, round, chore))),
     commit: (call) => withReceipts(call, async (store) => commitRun(store, await resources()), true),
     tidy: ({ run }) =>
       RunStore.open(run).then(tidyRun, (error) =>

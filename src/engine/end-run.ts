@@ -9,14 +9,17 @@ import type { StepSet } from '../steps/step';
 import { joinPath } from '../storage/paths';
 import { readIfPresent, storageFor } from '../storage/storage-for';
 import { type Account, manifestOf, readAccount, spansOf, validationOf } from './account';
+import { ChoreStore } from './chores/chore-store';
 import { describeOutputs, finishedOutputs } from './chores/finished-outputs';
 import { commitOutputs } from './commit/commit-outputs';
+import { DUPLICATES, findDuplicates } from './duplicates';
 import { keptStates, withGroupStates } from './fit/learn-states';
 import { withMaskedFills } from './fit/mask-states';
 import { judgeChecks, judgeRejected, sum, type Verdict } from './judge';
 import type { Ending } from './protocol';
 import { readBaselines } from './sidecars/baselines';
 import { describeOutput, REPORT_FILE, reportOf } from './sidecars/describe-output';
+import { partsHere } from './spread/spread-merge';
 import { type RunStore, workLost } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
 import { markFailed, removeRun, removeSuperseded } from './work/work-folder';
@@ -60,7 +63,10 @@ async function publish(store: RunStore, steps: StepSet, workspace: Workspace): P
   if (account.stages[last].length !== plan.stages[last].tasks) throw workLost(store.folder);
   await judgeRejected(plan, last, account.stages[last]);
 
-  const verdicts = await judgeChecks(plan, account.stages[last], { ...account, baselines }, workspace);
+  // A workflow that release 1 began has not had them found.
+  const find = () => findDuplicates(plan, account.stages[last], partsHere(workspace.scratch), workspace.db);
+  const duplicates = plan.checks.some(({ unique }) => unique) ? await new ChoreStore(store).once(DUPLICATES, find) : [];
+  const verdicts = judgeChecks(plan, account.stages[last], { ...account, baselines }, duplicates);
   const failed = verdicts.filter(({ status }) => status === 'failed');
   if (failed.length > 0) {
     await store.storage.write(store.path(VALIDATION), pretty(validationOf(plan, account, verdicts, 'failed')));

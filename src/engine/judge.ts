@@ -1,7 +1,5 @@
-import { parquetFiles } from '../duckdb/sql';
-import type { Workspace } from '../duckdb/workspace';
 import { ValidationError } from '../errors';
-import { LOCATION_COLUMNS, type Place, placeText, type Rejection } from '../formats/input';
+import { placeText, type Rejection } from '../formats/input';
 import type { CheckResult } from '../manifest';
 import { tableReadBy } from '../plan/graph/lines';
 import type { CheckPlan, Plan } from '../plan/plan';
@@ -10,9 +8,9 @@ import { DEFAULT_MAX_PSI, psiOf } from '../report/drift';
 import { percent, whole } from '../report/numbers';
 import { joinPath } from '../storage/paths';
 import { storageFor } from '../storage/storage-for';
-import { filesNamed } from './fit/learn-states';
+import type { Failing } from './duplicates';
 import { type Baseline, referenceOf } from './sidecars/baselines';
-import { byPlace, EXAMPLES, firstPlaces, LOCATION } from './task/places';
+import { byPlace, EXAMPLES } from './task/places';
 import type { FinishedTask } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
 
@@ -47,36 +45,10 @@ export async function judgeRejected(plan: Plan, stage: number, tasks: readonly F
   );
 }
 
-export interface Verdict extends CheckResult {
+export interface Verdict extends CheckResult, Failing {
   on_fail: CheckPlan['on_fail'];
   /** What went wrong, in words; absent if it passed. */
   message?: string;
-  /** Failing rows in each task of the last stage. */
-  byTask: number[];
-  /** Where its first failing rows came from. */
-  examples: Place[];
-}
-
-type Failing = Pick<Verdict, 'byTask' | 'examples'>;
-
-/** For each task, its rows whose key an earlier row has. */
-async function duplicates(
-  plan: Plan,
-  index: number,
-  tasks: readonly FinishedTask[],
-  workspace: Workspace,
-): Promise<Failing> {
-  const keys = plan.checks[index].unique?.join(', ');
-  const files = parquetFiles(await filesNamed(TASK_FILES.unique(index), tasks, workspace.scratch));
-  const firsts = await workspace.db.rows<{ task: number; keys: number }>(
-    `SELECT task, count(*)::DOUBLE AS keys
-     FROM (SELECT min(file_index)::INTEGER AS task FROM ${files} GROUP BY ${keys}) GROUP BY task`,
-  );
-  const repeated = tasks.map(({ rows }) => rows.kept);
-  for (const { task, keys } of firsts) repeated[task] -= keys;
-  const isLocated = plan.stages[plan.stages.length - 1].gives.includes(LOCATION_COLUMNS[0].name);
-  const later = `FROM ${files} QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY ${LOCATION}) > 1`;
-  return { byTask: repeated, examples: isLocated && sum(repeated) > 0 ? await firstPlaces(later, workspace.db) : [] };
 }
 
 function failing(index: number, tasks: readonly FinishedTask[]): Failing {
@@ -132,18 +104,17 @@ interface Compared {
   baselines: readonly Baseline[];
 }
 
-/** Judges every check over all `tasks` of the last stage. */
-export async function judgeChecks(
+/** Judges every check over all `tasks` of the last stage. `duplicates` are by check. */
+export function judgeChecks(
   plan: Plan,
   tasks: readonly FinishedTask[],
   compared: Compared,
-  workspace: Workspace,
-): Promise<Verdict[]> {
+  duplicates: readonly (Failing | null)[],
+): Verdict[] {
   const rows = sum(tasks.map((task) => task.rows.kept));
-  const verdicts: Verdict[] = [];
-  for (const [index, check] of plan.checks.entries()) {
-    const found = check.unique ? await duplicates(plan, index, tasks, workspace) : failing(index, tasks);
-    verdicts.push(check.drift ? driftVerdict(check, plan, compared) : verdictOf(check, found, rows));
-  }
-  return verdicts;
+  return plan.checks.map((check, index) =>
+    check.drift
+      ? driftVerdict(check, plan, compared)
+      : verdictOf(check, duplicates[index] ?? failing(index, tasks), rows),
+  );
 }

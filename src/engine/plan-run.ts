@@ -3,8 +3,9 @@ import { readFile } from 'node:fs/promises';
 import { type Workspace, withWorkspace } from '../duckdb/workspace';
 import { SchemaError, SpecError } from '../errors';
 import { keepsRows } from '../formats/output';
+import type { Partition } from '../formats/scan/reader';
 import { emptyManifest, type Manifest } from '../manifest';
-import { tablesOf } from '../plan/graph/lines';
+import { tableReadBy, tablesOf } from '../plan/graph/lines';
 import { edgesOf } from '../plan/graph/properties';
 import { readModel } from '../plan/model';
 import type { Plan } from '../plan/plan';
@@ -99,7 +100,9 @@ function summaryOf(store: RunStore): PlannedRun {
     stages: plan.stages.map((stage, index) => {
       const after = [...new Set(edgesOf(stage).map((edge) => edge.stage))];
       const follows = String(after) === String(index === 0 ? [] : [index - 1]);
-      return { label: stage.label, tasks: stage.tasks, after: follows ? undefined : after };
+      const partitions = (tableReadBy(plan, index)?.input.partitions ?? []) as Partition[];
+      const gradual = partitions.some(({ pieces }) => pieces.some(({ cutBy }) => cutBy)) || undefined;
+      return { label: stage.label, tasks: stage.tasks, after: follows ? undefined : after, gradual };
     }),
     estimatedRows: plan.input.estimatedRows,
     outputs: outputsIn(plan).map(({ path, format, mode }) => ({
@@ -107,6 +110,7 @@ function summaryOf(store: RunStore): PlannedRun {
       shared: format === 'delta' && mode === 'append',
     })),
     policy: stored.policy,
+    judges: plan.checks.some(({ unique }) => unique) || undefined,
     prepares: hasChores(store) || undefined,
     finishes: stored.intake?.finishes,
   };

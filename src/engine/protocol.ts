@@ -41,13 +41,15 @@ export interface PlannedRun {
   name: string;
   /**
    * A stage runs once those that it comes `after` are merged: by default the one before it in the list. The last one
-   * comes after all others. The tasks of a stage are independent.
+   * comes after all others. The tasks of a stage are independent. If it is `gradual`, the rows of later ones come later.
    */
-  stages: { label: string; tasks: number; after?: number[] }[];
+  stages: { label: string; tasks: number; after?: number[]; gradual?: boolean }[];
   estimatedRows: number;
   /** The outputs' paths, and whether another run may write them meanwhile (true for appends to Delta alone). */
   outputs: { path: string; shared: boolean }[];
   policy: RunPolicy;
+  /** Whether the last stage has a `merge` too. */
+  judges?: boolean;
   /** Whether `prepare` must come before `commit`. */
   prepares?: boolean;
   /** Where other outputs need other files: those of the spec that will be finished once this run is committed. */
@@ -58,6 +60,14 @@ export interface ChoreRef {
   run: string;
   round: number;
   chore: number;
+  /** Absent from the chores before the commit. */
+  job?: string;
+}
+
+/** The part of a merge that workers share: how many chores each of its rounds has. */
+export interface Waiting {
+  job: string;
+  rounds: number[];
 }
 
 /** Says which attempt at a task counts. Only attempts whose receipts are recorded are read or committed. */
@@ -102,8 +112,11 @@ export interface Activities {
   runTask(call: TaskRef): Promise<Receipt>;
   /** Stores some of a stage's receipts, so that the caller can forget them. */
   record(call: StageReceipts): Promise<void>;
-  /** Takes the stage's remaining receipts, and merges what its tasks learnt. Not called for the last stage. */
-  merge(call: StageReceipts): Promise<void>;
+  /**
+   * Takes the stage's remaining receipts, and merges what its tasks learnt. If it gives a job, it is to be called again
+   * after that job's chores, with the number of `jobs` done. It is called for the last stage only if the run `judges`.
+   */
+  merge(call: StageReceipts & { jobs?: number }): Promise<Waiting | undefined>;
   /** Takes the last stage's remaining receipts, and says how many chores each round before the commit has. */
   prepare(call: StageReceipts): Promise<number[]>;
   /** A share of a merge, or of hashing the input. The chores of one round are independent. */

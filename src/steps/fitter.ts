@@ -1,7 +1,7 @@
 import type { ZodType } from 'zod';
-import { INTERNAL_PREFIX } from '../columns';
 import type { Workspace } from '../duckdb/workspace';
 import type { Field } from './field';
+import type { Parts } from './parts';
 import type { QueryTools } from './query-tools';
 
 /** What a step asked `Table.fit` to learn. */
@@ -21,9 +21,6 @@ export interface ApplyContext extends QueryTools {
   trainingRow: string;
 }
 
-/** Without an `aggregate`, each row that is merged has a number of its own in this column, to sample by. */
-export const ROW_NUMBER = `${INTERNAL_PREFIX}number`;
-
 /** What every fit has, whether SQL or a kernel learns it. `State` is plain JSON, and is kept in `model.json`. */
 export interface Fitting<State> {
   state: ZodType<State>;
@@ -42,8 +39,8 @@ export interface Fitter<Params = unknown, State = unknown> extends Fitting<State
    * Leave it out if the merge needs every value.
    */
   aggregate?(fit: FitCall<Params>, rows: string): string;
-  /** `parts` is a table expression with all results of `aggregate`. The state must not depend on the partitioning. */
-  merge(fit: FitCall<Params>, parts: string, context: MergeContext): Promise<State>;
+  /** `parts` are the results of `aggregate`. The state must not depend on the partitioning. */
+  merge(fit: FitCall<Params>, parts: Parts, context: MergeContext): Promise<State>;
   /**
    * The state to apply, given a saved one. Without this, a fit takes the saved state of the same step and the same
    * input names, as it is. `misfit` makes the error for a problem such as "has no median of x".

@@ -2,6 +2,7 @@ import type { ZodType } from 'zod';
 import type { Workspace } from '../duckdb/workspace';
 import type { ValueKind, Values } from '../text/batch/batch';
 import type { Fitting, MergeContext } from './fitter';
+import type { Parts } from './parts';
 
 /** A column that a kernel reads or writes. */
 export interface Port {
@@ -72,7 +73,7 @@ export interface FittedStep<Options = unknown, Input = Options, State = unknown>
   kind: 'fitted';
   start(options: Options, workspace: Workspace): Learner;
   /** Merges the files that learners saved. The result must not depend on how rows were partitioned. */
-  finish(options: Options, files: string[], context: MergeContext): Promise<State>;
+  finish(options: Options, parts: Parts, context: MergeContext): Promise<State>;
   open(options: Options, context: KernelContext, state: State): Kernel | Promise<Kernel>;
 }
 

@@ -37,7 +37,7 @@ function stub(sizes, { concurrency = 4, onTask = () => {}, ...overrides } = {}) 
       return { task: call.task, attempt: 'a', rows: 10, reused: false };
     },
     record: take('record'),
-    merge: take('merge'),
+    merge: async (call) => void (await take('merge')(call)),
     commit: take('commit'),
     abandon: take('abandon'),
     tidy: async () => void seen.calls.push('tidy'),
@@ -138,6 +138,18 @@ test('a committed run stays a success when its work cannot be removed', async ()
   const { activities } = stub([1], { tidy: () => Promise.reject(new Error('busy')) });
   const manifest = await orchestrate(activities, request, identity);
   expect(manifest).toMatchObject({ status: 'succeeded', warnings: [expect.stringContaining('could not be removed')] });
+});
+
+test('a gradual stage starts with two tasks, and widens as they end', async () => {
+  const { activities, seen } = stub([60], { concurrency: 16 });
+  const plan = async (call) => ({
+    ...(await activities.plan(call)),
+    stages: [{ label: 'a', tasks: 60, gradual: true }],
+  });
+  let startedAtFirstEnd;
+  const runTask = (call) => activities.runTask(call).finally(() => (startedAtFirstEnd ??= seen.tasks.length));
+  expect((await orchestrate({ ...activities, plan, runTask }, request, identity)).status).toBe('succeeded');
+  expect([startedAtFirstEnd, seen.widest > 8, seen.receipts[0].length]).toEqual([2, true, 60]);
 });
 
 describe('stages that do not read each other', () => {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { withWorkspace } from '../../src/duckdb/workspace';
+import { localParts } from '../../src/engine/spread/local-parts';
 import { stringsOf, textsOf } from '../../src/text/batch/batch';
 import { spacedTexts } from './spaced-texts';
 
@@ -58,7 +59,8 @@ export function fitStep(step, written, partitions, { selected = null, warn = (_m
       if (rows.length > 0) learner.add([batchOf(step.columns(options).reads[0].kind, rows)], selected);
       await learner.save(files[at]);
     }
-    return step.state.parse(JSON.parse(JSON.stringify(await step.finish(options, files, { ...workspace, warn }))));
+    const parts = localParts({ files, first: 0 }, partitions.flat().length, workspace.scratch);
+    return step.state.parse(JSON.parse(JSON.stringify(await step.finish(options, parts, { ...workspace, warn }))));
   });
 }
 

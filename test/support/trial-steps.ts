@@ -13,7 +13,7 @@ export const frequency = tableStep({
       `SELECT ${id}::VARCHAR AS v, count(*) AS n FROM ${rows} WHERE v IS NOT NULL GROUP BY v`,
     async merge({ params, inputs }, parts, { db, warn }) {
       const counts = await db.rows(
-        `SELECT v, sum(n)::DOUBLE AS total FROM ${parts} GROUP BY v HAVING total >= ${params.least} ORDER BY v`,
+        `SELECT v, sum(n)::DOUBLE AS total FROM ${await parts.whole()} GROUP BY v HAVING total >= ${params.least} ORDER BY v`,
       );
       if (counts.length === 0) warn(`no value of "${inputs[0].name}" is common enough.`);
       return counts.map(({ v, total }) => [v, total]);

@@ -13,7 +13,7 @@ export interface Done<T> {
   result: T;
 }
 
-/** What a run stores between its last stage and its commit. Of several attempts at anything, the first to finish decides. */
+/** What a run stores for work that is shared out between its stages, or before its commit. Of several attempts at anything, the first to finish decides. */
 export class ChoreStore {
   constructor(private readonly run: RunStore) {}
 

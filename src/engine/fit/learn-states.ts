@@ -2,29 +2,30 @@ import { join } from 'node:path';
 import { noRows, parquetFiles } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { DataError } from '../../errors';
-import type { Plan, TableFit } from '../../plan/plan';
+import type { KernelFit, Plan, TableFit } from '../../plan/plan';
 import { fitterOf, kernelStepOf } from '../../plan/step-of';
 import type { Fitter, MergeContext } from '../../steps/fitter';
 import type { FittedStep } from '../../steps/kernel-step';
+import { mergeEach, type Parts, Pending } from '../../steps/parts';
 import { emptyStatistics } from '../../steps/statistics/statistics-fit';
 import type { Statistics } from '../../steps/statistics/statistics-sql';
 import type { StepSet } from '../../steps/step';
-import { joinPath } from '../../storage/paths';
+import { localParts } from '../spread/local-parts';
+import { type PartsOf, partsHere } from '../spread/spread-merge';
 import { blamed } from '../task/fuse-kernels';
-import { learnPartial, partialsOf } from '../task/learn-partial';
-import { localCopies } from '../work/local-copies';
+import { learnPartial } from '../task/learn-partial';
 import type { FinishedTask } from '../work/run-store';
 import { TASK_FILES } from '../work/task-result';
 
-/** Local copies of one file of each task that wrote it. */
-export function filesNamed(name: string, tasks: readonly FinishedTask[], scratch: string): Promise<string[]> {
-  const paths = tasks.filter(({ files }) => files.includes(name)).map(({ folder }) => joinPath(folder, name));
-  return localCopies(paths, scratch);
-}
-
 /** With no rows at all there is nothing to warn of, and the fit merges the aggregate of an empty table. */
-async function mergeTable(fit: TableFit, fitter: Fitter, files: string[], nothing: string, context: MergeContext) {
-  if (files.length > 0) return fitter.merge(fit, partialsOf(fit, fitter, files), context);
+async function mergeTable(
+  fit: TableFit,
+  fitter: Fitter,
+  parts: Parts | undefined,
+  nothing: string,
+  context: MergeContext,
+) {
+  if (parts) return fitter.merge(fit, parts, context);
   if (fitter.needsRows) {
     const advice = fit.selector
       ? 'The first split is empty: give it more weight, or give the run more rows'
@@ -36,7 +37,7 @@ async function mergeTable(fit: TableFit, fitter: Fitter, files: string[], nothin
   }
   const file = join(context.scratch, 'nothing');
   await learnPartial(fit, fitter, nothing, file, context.db);
-  return fitter.merge(fit, partialsOf(fit, fitter, [file]), { ...context, warn() {} });
+  return fitter.merge(fit, localParts({ files: [file], first: 0 }, 0, context.scratch), { ...context, warn() {} });
 }
 
 /** Merges what a stage's tasks learnt for later stages. Returns `states` with that added, and any warnings. */
@@ -44,23 +45,26 @@ export async function learnStates(
   plan: Plan,
   stage: number,
   tasks: readonly FinishedTask[],
-  known: { states: readonly unknown[]; steps: StepSet },
+  known: { states: readonly unknown[]; steps: StepSet; partsOf: PartsOf },
   workspace: Workspace,
 ): Promise<{ states: unknown[]; warnings: string[] }> {
   const states: unknown[] = plan.fits.map((_, index) => known.states[index] ?? null);
   const warnings = new Set<string>();
-  for (const operation of plan.stages[stage].operations) {
-    if (operation.kind !== 'learn') continue;
-    const fit = plan.fits[operation.fit];
-    const warn = (message: string) => void warnings.add(`In ${fit.label}: ${message}`);
-    const files = await filesNamed(TASK_FILES.learnt(operation.fit), tasks, workspace.scratch);
-    const context = { ...workspace, warn };
-    const learning =
-      fit.kind === 'table'
-        ? mergeTable(fit, fitterOf(fit, known.steps), files, noRows(operation.reads, plan.types), context)
-        : (kernelStepOf(fit, known.steps) as FittedStep).finish(fit.options, files, context);
-    states[operation.fit] = await learning.catch((error) => Promise.reject(blamed(error, fit)));
-  }
+  const learning = plan.stages[stage].operations.filter((operation) => operation.kind === 'learn');
+  await mergeEach(learning, async (operation) => {
+    const [fit, name] = [plan.fits[operation.fit], TASK_FILES.learnt(operation.fit)];
+    const context = { ...workspace, warn: (message: string) => void warnings.add(`In ${fit.label}: ${message}`) };
+    const fitter = fit.kind === 'table' ? fitterOf(fit, known.steps) : undefined;
+    // Release 1 left it to the merge to pick out the training rows.
+    const parts = known.partsOf(name, tasks, fitter && !fitter.aggregate ? fit.selector : undefined);
+    const found = tasks.some(({ files }) => files.includes(name)) ? parts : undefined;
+    const merging = fitter
+      ? mergeTable(fit as TableFit, fitter, found, noRows(operation.reads, plan.types), context)
+      : (kernelStepOf(fit as KernelFit, known.steps) as FittedStep).finish((fit as KernelFit).options, parts, context);
+    states[operation.fit] = await merging.catch((error) =>
+      Promise.reject(error instanceof Pending ? error : blamed(error, fit)),
+    );
+  });
   return { states, warnings: [...warnings] };
 }
 
@@ -75,7 +79,7 @@ export async function withGroupStates(
   for (const [index, { operations }] of plan.stages.entries()) {
     for (const operation of operations) {
       if (operation.kind !== 'statistics') continue;
-      const files = await filesNamed(TASK_FILES.groups(operation.fit), stages[index], scratch);
+      const files = await partsHere(scratch)(TASK_FILES.groups(operation.fit), stages[index]).files();
       const [{ json }] = await db.rows<{ json: string | null }>(
         `SELECT to_json(list(cells ORDER BY cells))::VARCHAR AS json FROM ${parquetFiles(files)}`,
       );

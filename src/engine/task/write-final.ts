@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import type { Database } from '../../duckdb/database';
 import { identifier, literal, STAGED_FORMAT, tableName } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
-import { LOCATION_COLUMNS, type Place, type Rejection } from '../../formats/input';
+import type { Place, Rejection } from '../../formats/input';
 import { firstWritten, type Part } from '../../formats/output';
 import { writeParts } from '../../formats/write/write-parts';
+import { isLocated } from '../../plan/graph/lines';
 import type { CheckPlan, Plan } from '../../plan/plan';
 import type { ScalarFunctions } from '../bridge/scalar-functions';
 import { type Findings, TASK_FILES, type TaskResult } from '../work/task-result';
@@ -46,7 +47,7 @@ export async function writeFinal(
   let [rows, failures, refused] = [query, checks.map(() => 0), [] as Rejection[]];
   let kept: number | undefined;
   const examples: Place[][] = checks.map(() => []);
-  const isLocated = stages[stages.length - 1].gives.includes(LOCATION_COLUMNS[0].name);
+  const located = isLocated({ stages });
 
   // The steps run once: straight into the one output, or else into a table that is then read several times.
   if (sinks.length > 1 || sinks[0].where || checks.some(({ failed, unique }) => failed || unique)) {
@@ -55,9 +56,9 @@ export async function writeFinal(
     [{ kept }] = await db.rows<{ kept: number }>(`SELECT count(*)::DOUBLE AS kept FROM ${table}`);
     failures = await countFailures(table, checks, db);
     for (const [index, { failed, unique }] of checks.entries()) {
-      if (isLocated && failures[index] > 0) examples[index] = await firstPlaces(`FROM ${table} WHERE ${failed}`, db);
+      if (located && failures[index] > 0) examples[index] = await firstPlaces(`FROM ${table} WHERE ${failed}`, db);
       if (!unique) continue;
-      const keys = `SELECT ${[...unique, ...(isLocated ? [LOCATION] : [])].join(', ')} FROM ${table}`;
+      const keys = `SELECT ${[...unique, ...(located ? [LOCATION] : [])].join(', ')} FROM ${table}`;
       await db.run(`COPY (${keys}) TO ${literal(join(folder, TASK_FILES.unique(index)))} (${STAGED_FORMAT})`);
     }
     const rejecting = checks.filter((check) => check.on_fail === 'reject');

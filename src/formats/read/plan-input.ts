@@ -137,12 +137,13 @@ export async function planInput(given: InputOptions, outer: PlanContext): Promis
   });
   if (limitByReading) planned = await firstKeptRows(planned, limit, context);
   for (const partition of planned) {
-    const pieces = partition.pieces.map(({ path, version, range, rows, folders }) => [
+    const pieces = partition.pieces.map(({ path, version, range, rows, folders, cutBy }) => [
       path,
       version,
       range,
       rows,
       folders,
+      cutBy,
     ]);
     partition.key = digest([READING_VERSION, reading, pieces, partition.until]);
   }

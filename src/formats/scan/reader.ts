@@ -23,6 +23,8 @@ export interface Piece extends Pick<InputFile, 'path' | 'size' | 'version' | 'fo
   rows?: number;
   /** In place of `rows`, going by the start of the file. */
   likelyRows?: number;
+  /** Set if its file is decompressed while tasks run: a size that decides, with the range, where its rows start and end. */
+  cutBy?: number;
 }
 
 /** The options that say how a file is written. */

@@ -1,3 +1,4 @@
+import { LOCATION_COLUMNS } from '../../formats/input';
 import type { Operation, Plan, TablePlan } from '../plan';
 import { propertiesOf } from './properties';
 
@@ -45,3 +46,7 @@ export function keyedSteps(plan: Plan): string[] {
   );
   return [...new Set(keyed.map(({ label }) => label))];
 }
+
+/** Whether the rows that are checked still say where in the input they came from. */
+export const isLocated = ({ stages }: Pick<Plan, 'stages'>): boolean =>
+  stages[stages.length - 1].gives.includes(LOCATION_COLUMNS[0].name);

@@ -49,9 +49,10 @@ export function customFit<Row, Options, Summary, State>(
         save: async (file) => writeFile(file, strictJson(summary)),
       };
     },
-    async finish(options, files, { warn }) {
+    async finish(options, parts, { warn }) {
       let summary = fit.start(options);
-      for (const file of files) summary = fit.merge(summary, JSON.parse(await readFile(file, 'utf8')), options);
+      for (const file of await parts.files())
+        summary = fit.merge(summary, JSON.parse(await readFile(file, 'utf8')), options);
       return JSON.parse(strictJson(fit.finish ? fit.finish(summary, options, { warn }) : summary));
     },
   };

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { findColumn, foldName } from '../../columns';
 import { literal } from '../../duckdb/sql';
 import { fitter } from '../fitter';
+import { mergeEach } from '../parts';
 import type { Measure } from '../table-step';
 import { overallStatistic } from './overall-statistics';
 import { restored, type Statistics } from './statistics-sql';
@@ -62,13 +63,13 @@ export const statisticsFit = ({ refits, unknown }: StatisticsOptions) =>
   fitter<Statistics, StatisticsState>({
     state,
     refits,
-    async merge({ params }, rows, { db, warn }) {
-      const overall: (string | null)[] = [];
-      for (const measure of params.measures) {
-        overall.push(await overallStatistic(measure, rows, db));
-        const warning = overall.at(-1) === null && unknown(measure);
+    async merge({ params }, parts, { db, warn }) {
+      const overall = await mergeEach(params.measures, async (measure) => {
+        const value = await overallStatistic(measure, parts, db);
+        const warning = value === null && unknown(measure);
         if (warning) warn(warning);
-      }
+        return value;
+      });
       return { ...emptyStatistics(params), overall };
     },
     adopt: ({ params }, saved, misfit) => adopted(params, saved, misfit),

@@ -49,14 +49,14 @@ export const countVectorize = fittedStep({
     };
   },
 
-  async finish({ column, vocab_size, min_df, max_df = Number.MAX_SAFE_INTEGER }, files, { db, warn }) {
-    const documents = await documentsIn(db, files);
+  async finish({ column, vocab_size, min_df, max_df = Number.MAX_SAFE_INTEGER }, parts, { db, warn }) {
+    const documents = await documentsIn(db, parts);
     const [least, most] = [min_df, max_df].map((bound) => (bound < 1 ? bound * documents : bound));
     if (documents > 0 && most < least) {
       const message = `Over ${documents} rows, max_df ${max_df} is below min_df ${min_df}.`;
       throw new DataError('bad_bounds', `${message} Raise max_df or lower min_df.`);
     }
-    const vocabulary = documents > 0 ? await commonestTerms(db, files, vocab_size, least, most) : [];
+    const vocabulary = documents > 0 ? await commonestTerms(db, parts, vocab_size, least, most) : [];
     if (vocabulary.length === 0) warn(`No term of "${column}" was kept, so the vectors have size 0.`);
     return { vocabulary };
   },

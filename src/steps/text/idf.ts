@@ -54,9 +54,9 @@ export const idf = fittedStep({
     };
   },
 
-  async finish({ column }, files, { warn }) {
+  async finish({ column }, parts, { warn }) {
     let counter: FrequencyCounter | undefined;
-    for (const file of files) {
+    for (const file of await parts.files()) {
       const part: Frequencies | null = JSON.parse(await readFile(file, 'utf8'));
       if (!part) continue;
       counter = counterFor(column, counter, part.size);

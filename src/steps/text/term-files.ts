@@ -2,10 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { appendFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Database } from '../../duckdb/database';
-import { fileLiteral, literal, parquetFiles } from '../../duckdb/sql';
+import { fileLiteral, literal } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
 import { asBuffer } from '../../text/batch/code-points';
 import type { TermCounts } from '../../text/terms/term-tally';
+import type { Parts } from '../parts';
 
 /**
  * One partition's term counts on their way to a Parquet file of `(term, occurrences, documents)`, in which a term may
@@ -50,17 +51,21 @@ export class TermFile {
   }
 }
 
-export async function documentsIn(db: Database, files: string[]): Promise<number> {
-  if (files.length === 0) return 0;
-  const query = `SELECT sum(documents)::DOUBLE AS total FROM ${parquetFiles(files)} WHERE term IS NULL`;
-  return (await db.rows<{ total: number }>(query))[0].total;
+export async function documentsIn(db: Database, parts: Parts): Promise<number> {
+  if (parts.rows === 0) return 0;
+  const counts = await parts.inShares((rows) => `SELECT documents FROM ${rows} WHERE term IS NULL`);
+  return (await db.rows<{ total: number }>(`SELECT sum(documents)::DOUBLE AS total FROM ${counts}`))[0].total;
 }
 
 /** The `size` commonest terms among those in `least` to `most` documents. Byte order settles ties by code point. */
-export async function commonestTerms(db: Database, files: string[], size: number, least: number, most: number) {
-  const rows = await db.rows<{ term: Uint8Array }>(`
-    SELECT term FROM ${parquetFiles(files)} WHERE term IS NOT NULL
-    GROUP BY term HAVING sum(documents) BETWEEN ${Math.ceil(least)} AND ${Math.floor(most)}
-    ORDER BY sum(occurrences) DESC, term LIMIT ${size}`);
+export async function commonestTerms(db: Database, parts: Parts, size: number, least: number, most: number) {
+  const first = `ORDER BY total DESC, term LIMIT ${size}`;
+  const candidates = await parts.byKeys(
+    (rows) => `SELECT term, occurrences, documents FROM ${rows} WHERE term IS NOT NULL`,
+    ['term'],
+    (rows) => `SELECT term, sum(occurrences)::BIGINT AS total FROM ${rows}
+      GROUP BY term HAVING sum(documents) BETWEEN ${Math.ceil(least)} AND ${Math.floor(most)} ${first}`,
+  );
+  const rows = await db.rows<{ term: Uint8Array }>(`SELECT term FROM ${candidates} ${first}`);
   return rows.map(({ term }) => asBuffer(term).toString());
 }

@@ -15,7 +15,7 @@ const fit = fitter<object, { size: number }>({
   needsRows: true,
   aggregate: ({ inputs: [{ id }] }, rows) => `SELECT max(${id}) AS size FROM ${rows}`,
   merge: async (_fit, parts, { db }) =>
-    (await db.rows<{ size: number }>(`SELECT coalesce(max(size), 0) AS size FROM ${parts}`))[0],
+    (await db.rows<{ size: number }>(`SELECT coalesce(max(size), 0) AS size FROM ${await parts.whole()}`))[0],
   apply: (_fit, { size }) => [`${size}::INTEGER`],
   entries: ({ size }, column) => numberedEntries(column, size),
 });

@@ -2,8 +2,9 @@ import { z } from 'zod';
 import type { Doubles, Ints } from '../../text/batch/batch';
 import { fitter } from '../fitter';
 import { rowStep } from '../kernel-step';
+import { mergeEach } from '../parts';
 import { asDouble } from '../query-tools';
-import { cutPoints } from '../statistics/overall-statistics';
+import { cutPoints } from '../statistics/quantiles';
 import { tableStep } from '../table-step';
 import { columnsOf, doubleOf, eachColumn, finiteValues, forEachColumn, writeEach } from './columns';
 
@@ -44,11 +45,11 @@ const fit = fitter<{ buckets: number }, { edges: number[][] }>({
   needsRows: true,
   aggregate: ({ inputs }, rows) => forEachColumn(inputs, (column) => finiteValues(column, rows)),
   async merge({ params, inputs }, parts, { db, warn }) {
-    const edges: number[][] = [];
-    for (const [place, { name }] of inputs.entries()) {
-      edges.push([...new Set(await cutPoints(`SELECT v FROM ${parts} WHERE place = ${place}`, params.buckets, db))]);
-      if (edges[place].length === 0) warn(`the column "${name}" has no value to learn from, so it has one bucket.`);
-    }
+    const edges = await mergeEach(inputs, async ({ name }, place) => {
+      const points = await cutPoints(parts, place, params.buckets, db);
+      if (points.length === 0) warn(`the column "${name}" has no value to learn from, so it has one bucket.`);
+      return [...new Set(points)];
+    });
     return { edges };
   },
   apply: ({ inputs }, { edges }, { call }) =>

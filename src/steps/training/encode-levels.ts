@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { VECTOR_TYPE } from '../../columns';
 import type { Texts, Values } from '../../text/batch/batch';
 import { type Fitter, fitter } from '../fitter';
+import { mergeEach } from '../parts';
 import { tableStep } from '../table-step';
 import { columnsOf, eachColumn, forEachColumn, writeEach } from './columns';
 import { asLevel, levelFinder, levelList, levelOf } from './levels';
@@ -39,17 +40,20 @@ function levelStep({ summary, type, kind, encode, entries }: Encoding) {
           `SELECT ${levelOf(column)} AS level, count(*) AS n FROM ${rows} WHERE level IS NOT NULL GROUP BY level`,
       ),
     async merge({ params: { min_count, max_levels }, inputs }, parts, { db, warn }) {
-      const columns: State['columns'] = [];
-      for (const [place, { name }] of inputs.entries()) {
-        const found = await db.rows<{ level: string }>(
-          `SELECT level FROM ${parts} WHERE place = ${place} GROUP BY level HAVING sum(n) >= ${min_count}
-           ORDER BY sum(n) DESC, level LIMIT ${max_levels + 1}`,
+      const first = `ORDER BY total DESC, level LIMIT ${max_levels + 1}`;
+      const columns = await mergeEach(inputs, async ({ name }, place) => {
+        const candidates = await parts.byKeys(
+          (rows) => `SELECT level, n FROM ${rows} WHERE place = ${place}`,
+          ['level'],
+          (rows) =>
+            `SELECT level, sum(n)::BIGINT AS total FROM ${rows} GROUP BY level HAVING total >= ${min_count} ${first}`,
         );
+        const found = await db.rows<{ level: string }>(`SELECT level FROM ${candidates} ${first}`);
         if (found.length > max_levels)
           warn(`"${name}" has more than max_levels (${max_levels}) levels, so the rarest count as unseen.`);
         if (found.length === 0) warn(`"${name}" has no level to learn, so every value counts as unseen.`);
-        columns.push({ name, levels: found.slice(0, max_levels).map(({ level }) => level) });
-      }
+        return { name, levels: found.slice(0, max_levels).map(({ level }) => level) };
+      });
       return { columns };
     },
     apply: ({ inputs }, { columns }, { call }) =>

@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { DataError } from '../../errors';
 import type { Doubles } from '../../text/batch/batch';
 import { fitter, type MergeContext } from '../fitter';
+import { mergeEach, type Parts } from '../parts';
 import { asDouble } from '../query-tools';
 import { momentSums, momentsOf } from '../statistics/moments';
-import { cutPoints } from '../statistics/overall-statistics';
+import { cutPoints } from '../statistics/quantiles';
 import { tableStep } from '../table-step';
 import { columnsOf, eachColumn, finiteValues, forEachColumn, writeEach } from './columns';
 
@@ -14,12 +15,17 @@ type Method = z.output<typeof method>;
 /** A value becomes (value - center) / spread, or `constant` where the spread is 0. Null where nothing was learnt. */
 const scaling = z.object({ center: z.number(), spread: z.number(), constant: z.number() }).nullable();
 
-async function scalingOf(method: Method, parts: string, { db }: MergeContext): Promise<z.output<typeof scaling>> {
+async function scalingOf(
+  method: Method,
+  parts: Parts,
+  place: number,
+  { db }: MergeContext,
+): Promise<z.output<typeof scaling>> {
   if (method === 'robust') {
-    const [q1, median, q3] = await cutPoints(parts, 4, db);
+    const [q1, median, q3] = await cutPoints(parts, place, 4, db);
     return median === undefined ? null : { center: median, spread: q3 - q1 || 1, constant: 0 };
   }
-  const moments = await momentsOf(parts, db);
+  const moments = await momentsOf(`FROM ${await parts.whole()} WHERE place = ${place}`, db);
   if (!moments) return null;
   if (method === 'standard') return { center: moments.mean, spread: moments.deviation, constant: 0 };
   return { center: moments.least, spread: moments.most - moments.least, constant: 0.5 };
@@ -33,9 +39,8 @@ const fit = fitter<{ method: Method }, { columns: z.output<typeof scaling>[] }>(
       params.method === 'robust' ? finiteValues(column, rows) : momentSums(finiteValues(column, rows)),
     ),
   async merge({ params, inputs }, parts, context) {
-    const columns = [];
-    for (const [place, { name }] of inputs.entries()) {
-      const learnt = await scalingOf(params.method, `SELECT * FROM ${parts} WHERE place = ${place}`, context);
+    const columns = await mergeEach(inputs, async ({ name }, place) => {
+      const learnt = await scalingOf(params.method, parts, place, context);
       if (!learnt) context.warn(`the column "${name}" has no value to learn from, so it is not scaled.`);
       if (learnt && !Number.isFinite(learnt.spread)) {
         throw new DataError(
@@ -43,8 +48,8 @@ const fit = fitter<{ method: Method }, { columns: z.output<typeof scaling>[] }>(
           `the values of "${name}" lie too far apart to be scaled. Clip them with outliers first.`,
         );
       }
-      columns.push(learnt);
-    }
+      return learnt;
+    });
     return { columns };
   },
   apply: ({ inputs }, { columns }, { call }) =>

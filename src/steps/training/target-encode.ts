@@ -73,7 +73,7 @@ const fit = fitter<Params, { columns: Encoding[] }>({
   async merge({ params, inputs }, parts, { db, warn }) {
     const columns: Encoding[] = [];
     for (const [place, { name }] of inputs.slice(0, -2).entries()) {
-      const exact = `SELECT level, fold, power, sum(n) AS n, sum(units) AS units FROM ${parts} WHERE place = ${place} GROUP BY ALL`;
+      const exact = `SELECT level, fold, power, sum(n) AS n, sum(units) AS units FROM ${await parts.whole()} WHERE place = ${place} GROUP BY ALL`;
       const cells = await db.rows<Cell>(
         `SELECT level, fold, sum(n)::DOUBLE AS count, sum(${fromUnits('units')} ORDER BY power) AS sum
          FROM (${exact}) GROUP BY level, fold ORDER BY level, fold`,

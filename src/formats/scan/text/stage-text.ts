@@ -10,6 +10,7 @@ import { guessFailed, linesBefore, recordRange } from './guessed-pieces';
 import { Rewriter } from './rewriter';
 import { asUtf8, notUtf8 } from './scan-block';
 import { type Layout, ORDINARY_ROW_BYTES, recordBlocks, type TextFormat, type TextPiece } from './text-format';
+import { unpackedPiece } from './unpacked-pieces';
 
 /** A block fits the processor's cache, unless rows are so wide that it would hold only a few. */
 const blockBytes = (columns: number) => Math.min(16 << 20, Math.max(1 << 20, columns << 10));
@@ -57,11 +58,15 @@ async function* copiedBytes(copies: string[]): Chunks {
 }
 
 async function openPiece<L extends Layout>(
-  format: Pick<TextFormat<L, unknown, unknown>, 'open' | 'findRecord'>,
+  format: Pick<TextFormat<L, unknown, unknown>, 'open' | 'findRecord' | 'cutter' | 'regroup' | 'trim'>,
   piece: TextPiece<L>,
   { options, located, warn }: ScanRequest & { options: FileOptions },
 ): Promise<OpenPiece<L>> {
-  const { path, layout, copies, range, line = 1, guess } = piece;
+  const { path, layout, copies, range, line = 1, guess, unpacking } = piece;
+  if (layout && unpacking) {
+    const ready = await unpackedPiece(format, path, unpacking, { options, warn });
+    return { layout, line: ready.line, chunks: copiedBytes(ready.copies), isLast: false };
+  }
   if (layout && range && guess) {
     const [start, end] = await recordRange(format, piece, layout);
     const opened = {

@@ -21,6 +21,7 @@ import {
   type TextFormat,
   type TextPiece,
 } from './text-format';
+import { planUnpacking } from './unpacked-pieces';
 
 const BLOCK_BYTES = 2 << 20;
 const SAMPLE_BYTES = 2 << 20;
@@ -48,7 +49,7 @@ type Scanned<Facts> = Omit<BlockScan<Facts>, 'facts'> & { facts?: Facts; mended?
 interface Surveyor<L extends Layout, Task, Facts> extends SurveyContext {
   format: TextFormat<L, Task, Facts>;
   task: Task;
-  scan(job: ScanJob<L, Task>): Promise<Scanned<Facts>>;
+  scan(job: ScanJob<L, Task>, isSample: boolean): Promise<Scanned<Facts>>;
   /** Blocks of one file that are scanned at once. */
   width: number;
   /** A file that cannot be split where it lies stays one piece up to this size. */
@@ -56,6 +57,8 @@ interface Surveyor<L extends Layout, Task, Facts> extends SurveyContext {
   /** How much of a file is enough to go by. */
   sampleBytes: number;
 }
+
+const isPacked = ({ path }: InputFile) => codecByName(path) !== undefined;
 
 async function surveyFile<L extends Layout, Task, Facts>(
   file: InputFile,
@@ -68,8 +71,11 @@ async function surveyFile<L extends Layout, Task, Facts>(
   const { layout, chunks, direct, start, line, warnings } = text;
   warnings?.forEach(warn);
   const keptWhole = !direct && size <= surveyor.wholeBytes;
-  const sampleBytes = direct || keptWhole ? surveyor.sampleBytes : Number.POSITIVE_INFINITY;
-  const copied = !direct && !keptWhole && size > Math.max(COPIED_BYTES, partitionSize / 16);
+  const isLarge = !direct && !keptWhole && size > Math.max(COPIED_BYTES, partitionSize / 16);
+  const unpacksLater =
+    isLarge && Number.isFinite(surveyor.sampleBytes) && isPacked(file) && layout.unit === 'line' && work;
+  const sampleBytes = direct || keptWhole || unpacksLater ? surveyor.sampleBytes : Number.POSITIVE_INFINITY;
+  const copied = isLarge && !unpacksLater;
   const folder = copied && work ? joinPath(work, `unpacked-${randomUUID()}`) : undefined;
 
   const blocks: { length: number; rows: number; lines: number; clean: boolean; copy?: string }[] = [];
@@ -80,7 +86,12 @@ async function surveyFile<L extends Layout, Task, Facts>(
   async function scanNext({ bytes, length, trimmed }: Block) {
     const copy = folder && joinPath(folder, String(copies++));
     if (copy) await (await storageFor(copy)).write(copy, bytes);
-    return { length, trimmed, copy, scan: await surveyor.scan({ bytes, layout, task, limit: left }) };
+    return {
+      length,
+      trimmed,
+      copy,
+      scan: await surveyor.scan({ bytes, layout, task, limit: left }, Number.isFinite(sampleBytes)),
+    };
   }
   const blockSize = Math.ceil(Math.min(BLOCK_BYTES, partitionSize / 4, sampleBytes, 4096 + limit * 256));
   const cut = recordBlocks(format, layout, sliceBytes(chunks, start), blockSize, { path, warn });
@@ -109,7 +120,10 @@ async function surveyFile<L extends Layout, Task, Facts>(
       row: scanned / sum(blocks, (b) => b.rows),
     };
     if (surveyor.guessing) surveyor.guessing.used = true;
-    return { path, layout, facts, readable, reason, pieces: guessPieces(file, text, sizes) };
+    const pieces = unpacksLater
+      ? await planUnpacking(file, text, { ...sizes, work, options: surveyor.options })
+      : guessPieces(file, text, sizes);
+    return { path, layout, facts, readable, reason, pieces };
   }
 
   const weights = blocks.map(({ length }) => ({ rows: 1, bytes: length }));
@@ -146,7 +160,6 @@ export async function surveyText<L extends Layout, Task, Facts>(
 ): Promise<SurveyedText<L, Facts>[]> {
   const { limit, typesKnown, partitionSize } = context;
   const onlySplitting = typesKnown && limit === undefined;
-  const isPacked = ({ path }: InputFile) => codecByName(path) !== undefined;
   const manyFiles = files.length >= MANY_FILES;
   const needsOpening = (file: InputFile) =>
     !onlySplitting || file.size > partitionSize * (isPacked(file) ? (manyFiles ? 8 : 0.5) : 1);
@@ -164,13 +177,14 @@ export async function surveyText<L extends Layout, Task, Facts>(
   const bytes = textBytes(files.filter(isScanned));
   const threaded = bytes > THREADED_BYTES && limit === undefined && !onlyCounting;
   const threads = threaded ? Math.min(availableParallelism(), 8) : 1;
-  const pool = threads > 1 ? new ScanPool(format.module, threads) : undefined;
-  async function scan(job: ScanJob<L, Task>): Promise<Scanned<Facts>> {
+  let pool: ScanPool | undefined;
+  async function scan(job: ScanJob<L, Task>, isSample: boolean): Promise<Scanned<Facts>> {
+    if (threads > 1 && !isSample) pool ??= new ScanPool(format.module, threads);
     if (!onlyCounting) return pool ? pool.scan(job) : scanBlock(format, job);
     const lines = countLines(job.bytes as Buffer);
     return { lines, rows: lines, rejected: [], clean: false, longest: 0 };
   }
-  const width = pool ? 1 + Math.ceil((2 * threads) / Math.min(files.length, FILES_AT_ONCE)) : 1;
+  const width = threads > 1 ? 1 + Math.ceil((2 * threads) / Math.min(files.length, FILES_AT_ONCE)) : 1;
   const surveyor = { ...context, format, task, scan, width, wholeBytes, sampleBytes };
 
   try {

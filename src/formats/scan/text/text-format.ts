@@ -111,6 +111,8 @@ export interface TextPiece<L extends Layout = Layout> extends Piece {
   layout?: L;
   /** Files that hold the decoded range. */
   copies?: string[];
+  /** Its blocks come into `folder` while tasks run. It is the piece `index`; `likely` ones have `size` bytes of text each. */
+  unpacking?: { folder: string; size: number; likely: number; index: number };
   line?: number;
   clean?: boolean;
   /** The range holds more rows than `rows`, which are past the limit. */
