@@ -2,8 +2,8 @@
 // code beside it, they load several times as fast. This follows the TypeScript compiler, and changes its output.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
-import { build } from 'esbuild';
+import { dirname, join, relative, resolve } from 'node:path';
+import { build, transform } from 'esbuild';
 
 const LIBRARIES = {
   // Its ES modules share one scope once packed.
@@ -16,8 +16,8 @@ const LIBRARIES = {
 const WARM_UP = `
   require('./dist/src/runtime/load-packed').saveCodeCaches();
   require('./dist/activities/temporal-sdk');
-  require('./dist/src/spec/load-spec').loadSpec('tfidf');
-  require('./dist/packed/duckdb');`;
+  require('./dist/packed/engine');
+  require('./dist/src/spec/load-spec').loadSpec('tfidf');`;
 
 /** The licence of each package that one of these files belongs to. */
 function licencesOf(files) {
@@ -52,6 +52,31 @@ async function pack({ file, source, origin, ...options }) {
   );
 }
 
+const ENGINE = 'src/engine/create-engine.js';
+
+/** Packs the modules of Atlas's own that a compute process loads as it starts, as dist/packed/engine.js. */
+async function packEngine() {
+  const loading = `require('./dist/${ENGINE}'); console.log(JSON.stringify(Object.keys(require.cache)))`;
+  const loaded = JSON.parse(execFileSync(process.execPath, ['-e', loading]));
+  const names = loaded.map((file) => relative(resolve('dist'), file).replaceAll('\\', '/'));
+  const bodies = names
+    .filter((name) => name.startsWith('src/'))
+    .map(
+      (name) =>
+        `'${name}': (function (exports, require, module, __filename, __dirname) {${readFileSync(join('dist', name), 'utf8')}\n})`,
+    );
+  const { code } = await transform(`module.exports = {${bodies.join(',\n')}};`, {
+    target: 'node20',
+    minifyWhitespace: true,
+  });
+  writeFileSync('dist/packed/engine.code.js', code);
+  const files = `require.resolve('./engine.code.js'), require('node:path').dirname(__dirname), '${ENGINE}'`;
+  writeFileSync(
+    'dist/packed/engine.js',
+    `module.exports = require('../src/runtime/load-packed').loadPackedModules(${files});\n`,
+  );
+}
+
 /** `sdk` says how to pack activities/temporal-sdk.ts. */
 export async function packLibraries(sdk) {
   rmSync('dist/packed', { recursive: true, force: true });
@@ -75,5 +100,6 @@ export async function packLibraries(sdk) {
     );
     writeFileSync(path, code);
   }
+  await packEngine();
   execFileSync(process.execPath, ['-e', WARM_UP], { stdio: ['ignore', 2, 2] });
 }

@@ -1,6 +1,7 @@
+import { isAscii } from 'node:buffer';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { dirname } from 'node:path';
+import { createRequire, Module } from 'node:module';
+import { dirname, join, posix } from 'node:path';
 import { Script } from 'node:vm';
 
 let saving = false;
@@ -11,16 +12,43 @@ export function saveCodeCaches(): void {
 }
 
 /**
- * Runs a library that the build has packed into one ASCII file, with V8's compiled code for it from `FILE.cache`. V8
+ * Runs a library that the build has packed into one file, with V8's compiled code for it from `FILE.cache`. V8
  * ignores a cache that another release of Node made. What the file leaves out is required as from the file `origin`.
  */
 export function loadPacked(file: string, origin: string): unknown {
   const cache = `${file}.cache`;
-  const source = `(function (exports, require, module, __filename, __dirname) {${readFileSync(file, 'latin1')}\n})`;
+  const bytes = readFileSync(file);
+  const code = bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8');
+  const source = `(function (exports, require, module, __filename, __dirname) {${code}\n})`;
   const cachedData = !saving && existsSync(cache) ? readFileSync(cache) : undefined;
   const script = new Script(source, { filename: file, cachedData });
   const module = { exports: {} };
   script.runInThisContext()(module.exports, createRequire(origin), module, file, dirname(file));
   if (saving) process.once('exit', () => writeFileSync(cache, script.createCachedData()));
   return module.exports;
+}
+
+type Body = (exports: unknown, require: NodeJS.Require, module: Module, file: string, folder: string) => void;
+
+/**
+ * Requires `entry` from a packed file that has the bodies of Atlas's own modules, by their paths within `root`. Each is
+ * entered in Node's cache under its own file, so whatever requires it in the usual way gets the same module.
+ */
+export function loadPackedModules(file: string, root: string, entry: string): unknown {
+  const bodies = loadPacked(file, file) as Record<string, Body>;
+  function load(name: string): unknown {
+    const path = join(root, name);
+    const known = require.cache[path];
+    if (known) return known.exports;
+    const [module, usual] = [new Module(path), createRequire(path)];
+    function own(wanted: string): unknown {
+      const packed = wanted.startsWith('.') && `${posix.join(posix.dirname(name), wanted)}.js`;
+      return packed && Object.hasOwn(bodies, packed) ? load(packed) : usual(wanted);
+    }
+    require.cache[path] = Object.assign(module, { filename: path });
+    bodies[name](module.exports, Object.assign(own, usual), module, path, dirname(path));
+    module.loaded = true;
+    return module.exports;
+  }
+  return load(entry);
 }

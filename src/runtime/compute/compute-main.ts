@@ -35,10 +35,7 @@ process.on('uncaughtException', (error) => fail(error, true));
 announcements.subscribe((notice) => reply({ notice: String(notice) }));
 
 const options: EngineOptions = JSON.parse(process.argv[3]);
-const engine: Promise<Activities> = import(process.argv[2]).then((module) => {
-  module.warmUp?.().catch(() => {});
-  return module.createEngine(options);
-});
+const engine: Promise<Activities> = import(process.argv[2]).then((module) => module.createEngine(options));
 const V8_FLAGS = [
   // Kernels then skip the interpreter, and their loops compile faster: each saves about 5% of a run of seconds.
   '--always-sparkplug',

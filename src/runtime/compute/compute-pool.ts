@@ -29,7 +29,7 @@ export class ComputePool {
 
   constructor(
     { workers = usableCores(), plugins = [], log = silent }: PoolOptions,
-    engine = packageFile('dist/src/engine/create-engine.js'),
+    engine = packageFile('dist/packed/engine.js'),
   ) {
     if (!Number.isInteger(workers) || workers < 1) {
       throw new SpecError('invalid_option', `The number of workers is a whole number from 1, not ${workers}.`);
