@@ -39,11 +39,14 @@ function textQuery(rows, sentences, sentence, scratch) {
 }
 
 /** Twenty quarters of each person, in no order, with a tenth of the pay missing. */
-const tableQuery = (rows, part) => `
+const tableQuery = (rows, part, person) => `
   SELECT person // 500 AS client, person // 10 AS manager, person, n % 20 AS quarter,
     ['Exempt', 'Non-Exempt', 'salaried'][person % 3 + 1] AS status,
     CASE WHEN hash(n) % 10 > 0 THEN 30000 + hash(n + 1) % 5000000 / 100 END AS pay
-  FROM (SELECT (i * 1000003) % ${rows * FILES} AS n, n // 20 AS person FROM range(${part * rows}, ${(part + 1) * rows}) t(i))`;
+  FROM (SELECT (i * 1000003) % ${rows * FILES} AS n, ${person} AS person FROM range(${part * rows}, ${(part + 1) * rows}) t(i))`;
+
+/** In a `skewed` table, one person has half of the rows. */
+const PERSONS = { table: 'n // 20', skewed: 'CASE WHEN n % 2 = 0 THEN 0 ELSE n // 20 END' };
 
 /** A folder in the cache, which `fill` makes the first time. */
 async function cached(name, fill) {
@@ -61,7 +64,9 @@ const parquet = (kind, rows) =>
     const [sentence, each] = [sentenceMaker(), Math.ceil(rows / FILES)];
     for (let part = 0; part < FILES; part++) {
       const query =
-        kind === 'table' ? tableQuery(each, part) : textQuery(each, kind === 'documents' ? 16 : 1, sentence, scratch);
+        kind in PERSONS
+          ? tableQuery(each, part, PERSONS[kind])
+          : textQuery(each, kind === 'documents' ? 16 : 1, sentence, scratch);
       const group = kind === 'documents' ? 8192 : 122880;
       await db.run(`COPY (${query}) TO ${literal(join(folder, `${part}.parquet`))} (ROW_GROUP_SIZE ${group})`);
     }
@@ -87,7 +92,7 @@ const jsonFiles = (rows) =>
   });
 
 /**
- * Parquet files of `documents` of about 2.5 KB, one-sentence `notes`, or a `table` of employees; one `csv` file of notes
+ * Parquet files of `documents` of about 2.5 KB, one-sentence `notes`, or a `table` of employees, even or `skewed`; one `csv` file of notes
  * with four more columns; or documents as gzipped `json`.
  */
 const corpus = (kind, rows) => ({ csv: csvFile, json: jsonFiles })[kind]?.(rows) ?? parquet(kind, rows);

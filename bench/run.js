@@ -34,6 +34,7 @@ const JOBS = {
     peers: ['vaderSentiment'],
   },
   table: { input: ['table', 20_000_000], spec: keeping([GROUP, WINDOW, IMPUTE]), peers: ['duckdb', 'spark'] },
+  skewed: { input: ['skewed', 20_000_000], spec: keeping([GROUP, WINDOW, IMPUTE]), peers: [] },
   csv: { input: ['csv', 4_000_000], spec: keeping(['sanitize', 'text_stats']), peers: ['polars', 'duckdb', 'copy'] },
   json: { input: ['json', 400_000], spec: 'basic', peers: ['polars', 'duckdb', 'copy'] },
 };

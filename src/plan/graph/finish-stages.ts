@@ -1,6 +1,6 @@
 import { POSITION, type Stage } from '../plan';
 import { type Draft, type Facts, type Graph, takesAll, tasksOf } from './graph';
-import { formulasOf, inputsOf, isLearning, propertiesOf } from './properties';
+import { formulasIn, inputsOf, isLearning, propertiesOf } from './properties';
 
 function labelOf({ input, operations, shuffle }: Draft, tables: readonly string[], last: boolean): string {
   const steps = operations.filter(({ at }) => at.includes('steps'));
@@ -32,7 +32,7 @@ function reasonsFor(stage: Draft, graph: Graph): string[] {
 
 /** A stage that reads no table cannot number its rows, and needs their places to say on which one an expression failed. */
 function fieldsTaken({ input, operations }: Draft, gives: readonly string[]): string[] {
-  const mayFail = operations.flatMap(formulasOf).some(({ aliases }) => aliases.length > 0);
+  const mayFail = operations.flatMap(formulasIn).some(({ aliases }) => aliases.length > 0);
   return inputsOf(operations, 'stage' in input && mayFail ? [...gives, POSITION.id] : gives);
 }
 

@@ -52,5 +52,5 @@ export function edgesOf({ input, operations }: Pick<Stage, 'input' | 'operations
   return [...operations.flatMap(({ other }) => other ?? []), ...('stage' in input ? [input] : [])];
 }
 
-export const formulasOf = (operation: Operation): Formula[] =>
+export const formulasIn = (operation: Operation): Formula[] =>
   'formula' in operation ? [operation.formula] : 'formulas' in operation ? operation.formulas : [];
