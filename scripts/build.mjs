@@ -31,11 +31,12 @@ mkdirSync('dist/wasm', { recursive: true });
 await part('wasm', ['assembly', 'src/pii/clues.ts', 'src/text/batch/window-layout.ts'], () => {
   for (const file of filesUnder('assembly').filter((file) => file === join('assembly', basename(file)))) {
     const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
+    flags.push('--initialMemory', '512');
     node('node_modules/assemblyscript/bin/asc.js', file, '-o', `dist/wasm/${basename(file, '.ts')}.wasm`, ...flags);
   }
 });
 
-const packing = ['scripts/pack-temporal.mjs', 'scripts/pack-libraries.mjs', 'package-lock.json'];
+const packing = ['scripts/pack-temporal.mjs', 'scripts/pack-libraries.mjs', 'scripts/warm-up.cjs', 'package-lock.json'];
 
 await part('typescript', ['src', 'workflows', 'activities', 'tsconfig.json', ...packing], async () => {
   for (const folder of ['src', 'workflows', 'activities']) rmSync(`dist/${folder}`, { recursive: true, force: true });

@@ -2,7 +2,7 @@
 // code beside it, they load several times as fast. This follows the TypeScript compiler, and changes its output.
 import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, join, posix, relative } from 'node:path';
 import { build, transform } from 'esbuild';
 
 const LIBRARIES = {
@@ -11,13 +11,6 @@ const LIBRARIES = {
   yaml: { file: 'yaml' },
   '@duckdb/node-api': { file: 'duckdb', external: ['@duckdb/node-bindings'] },
 };
-
-/** V8 compiles a function when it is first called, so the libraries are used a little before their code is saved. */
-const WARM_UP = `
-  require('./dist/src/runtime/load-packed').saveCodeCaches();
-  require('./dist/activities/temporal-sdk');
-  require('./dist/packed/engine');
-  require('./dist/src/spec/load-spec').loadSpec('tfidf');`;
 
 /** The licence of each package that one of these files belongs to. */
 function licencesOf(files) {
@@ -52,29 +45,37 @@ async function pack({ file, source, origin, ...options }) {
   );
 }
 
-const ENGINE = 'src/engine/create-engine.js';
+/** Processes and threads start at these, or need them to load the rest. */
+const UNPACKED = /\b(main|scan-thread|load-packed)\.js$/;
 
-/** Packs the modules of Atlas's own that a compute process loads as it starts, as dist/packed/engine.js. */
-async function packEngine() {
-  const loading = `require('./dist/${ENGINE}'); console.log(JSON.stringify(Object.keys(require.cache)))`;
-  const loaded = JSON.parse(execFileSync(process.execPath, ['-e', loading]));
-  const names = loaded.map((file) => relative(resolve('dist'), file).replaceAll('\\', '/'));
-  const bodies = names
-    .filter((name) => name.startsWith('src/'))
-    .map(
-      (name) =>
-        `'${name}': (function (exports, require, module, __filename, __dirname) {${readFileSync(join('dist', name), 'utf8')}\n})`,
-    );
+const modulesUnder = (folder) =>
+  readdirSync(join('dist', folder), { recursive: true })
+    .filter((name) => name.endsWith('.js'))
+    .map((name) => `${folder}/${name.replaceAll('\\', '/')}`);
+
+/** Packs Atlas's own modules as dist/packed/atlas.js, and has the command and the compute processes load them from there. */
+async function packAtlas() {
+  const names = ['src', 'workflows', 'activities'].flatMap(modulesUnder).filter((name) => !UNPACKED.test(name));
+  const bodies = names.map(
+    (name) =>
+      `'${name}'(exports, require, module, __filename, __dirname) {${readFileSync(join('dist', name), 'utf8')}\n}`,
+  );
   const { code } = await transform(`module.exports = {${bodies.join(',\n')}};`, {
     target: 'node20',
     minifyWhitespace: true,
   });
-  writeFileSync('dist/packed/engine.code.js', code);
-  const files = `require.resolve('./engine.code.js'), require('node:path').dirname(__dirname), '${ENGINE}'`;
+  writeFileSync('dist/packed/atlas.code.js', code);
+  const files = "require.resolve('./atlas.code.js'), require('node:path').dirname(__dirname)";
   writeFileSync(
-    'dist/packed/engine.js',
-    `module.exports = require('../src/runtime/load-packed').loadPackedModules(${files});\n`,
+    'dist/packed/atlas.js',
+    `module.exports = require('../src/runtime/load-packed').packedModules(${files});\n`,
   );
+  writeFileSync('dist/packed/engine.js', "module.exports = require('./atlas')('src/engine/create-engine.js');\n");
+  const command = readFileSync('dist/src/cli/main.js', 'utf8').replace(
+    /require\(["'](\.[^"']+)["']\)/g,
+    (_, name) => `require("../../packed/atlas")("${posix.join('src/cli', name)}.js")`,
+  );
+  writeFileSync('dist/src/cli/main.js', command);
 }
 
 /** `sdk` says how to pack activities/temporal-sdk.ts. */
@@ -92,14 +93,14 @@ export async function packLibraries(sdk) {
     ),
   ]);
   writeFileSync('dist/activities/temporal-sdk.js', "module.exports = require('../packed/temporal');\n");
-  for (const name of readdirSync('dist/src', { recursive: true }).filter((name) => name.endsWith('.js'))) {
-    const path = join('dist/src', name);
+  for (const name of modulesUnder('src')) {
+    const path = join('dist', name);
     const packed = relative(dirname(path), 'dist/packed').replaceAll('\\', '/');
     const code = readFileSync(path, 'utf8').replace(/require\(["']([^"']+)["']\)/g, (call, library) =>
       Object.hasOwn(LIBRARIES, library) ? `require("${packed}/${LIBRARIES[library].file}")` : call,
     );
     writeFileSync(path, code);
   }
-  await packEngine();
-  execFileSync(process.execPath, ['-e', WARM_UP], { stdio: ['ignore', 2, 2] });
+  await packAtlas();
+  execFileSync(process.execPath, ['scripts/warm-up.cjs'], { stdio: ['ignore', 2, 2] });
 }

@@ -96,7 +96,8 @@ export function toFailure(error: unknown): Failure {
     return { ...failure, code: 'io_error', message: `Cannot use ${place ?? 'a file'}: ${cause} (${code}).` };
   }
   const frames = stack?.slice(message ? stack.indexOf(message) + message.length : 0);
-  const place = frames?.match(/([\w.-]+\.[cm]?[jt]s:\d+):\d+/)?.[1];
+  // The lines of a packed file are so long that only the column tells the place.
+  const place = frames?.match(/[\w.-]+\.code\.js:\d+:\d+|[\w.-]+\.[cm]?[jt]s:\d+(?=:\d)/)?.[0];
   const what = `An unexpected ${/^\w{1,40}$/.test(name ?? '') ? name : 'error'}${place ? ` at ${place}` : ''}`;
   return { ...failure, code: 'internal', message: `${what}. Its text is withheld, as it may quote the data.` };
 }

@@ -15,17 +15,6 @@ export function readArray<T>(vector: duckdb.Vector, Class: ArrayClass<T>, length
   return new Class(bytes.buffer, bytes.byteOffset, length);
 }
 
-const { port1: closedPort } = new MessageChannel();
-closedPort.close();
-
-/**
- * Frees a copy that DuckDB made, by sending it nowhere. Left to the garbage collector, each 64 MB of them would start
- * a full collection, and every new copy would touch fresh pages.
- */
-export function release({ buffer }: ArrayBufferView): void {
-  closedPort.postMessage(null, [buffer as ArrayBuffer]);
-}
-
 /** Copies `length` items into a vector's memory, from its item `at`. */
 export function writeArray(
   vector: duckdb.Vector,

@@ -2,6 +2,7 @@ import { isAscii } from 'node:buffer';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { dirname, join, posix } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 
 let saving = false;
@@ -9,6 +10,9 @@ let saving = false;
 /** For the build: from now on, saves the compiled code of each packed file as the process ends. */
 export function saveCodeCaches(): void {
   saving = true;
+  // V8 would drop the code of what has not run lately. A cache is refused unless it was saved under the usual flags.
+  setFlagsFromString('--no-flush-bytecode');
+  process.once('exit', () => setFlagsFromString('--flush-bytecode'));
 }
 
 /**
@@ -31,10 +35,10 @@ export function loadPacked(file: string, origin: string): unknown {
 type Body = (exports: unknown, require: NodeJS.Require, module: Module, file: string, folder: string) => void;
 
 /**
- * Requires `entry` from a packed file that has the bodies of Atlas's own modules, by their paths within `root`. Each is
+ * Gives a `require` for a packed file that has the bodies of Atlas's own modules, by their paths within `root`. Each is
  * entered in Node's cache under its own file, so whatever requires it in the usual way gets the same module.
  */
-export function loadPackedModules(file: string, root: string, entry: string): unknown {
+export function packedModules(file: string, root: string): (name: string) => unknown {
   const bodies = loadPacked(file, file) as Record<string, Body>;
   function load(name: string): unknown {
     const path = join(root, name);
@@ -46,9 +50,14 @@ export function loadPackedModules(file: string, root: string, entry: string): un
       return packed && Object.hasOwn(bodies, packed) ? load(packed) : usual(wanted);
     }
     require.cache[path] = Object.assign(module, { filename: path });
-    bodies[name](module.exports, Object.assign(own, usual), module, path, dirname(path));
+    try {
+      bodies[name](module.exports, Object.assign(own, usual), module, path, dirname(path));
+    } catch (error) {
+      delete require.cache[path];
+      throw error;
+    }
     module.loaded = true;
     return module.exports;
   }
-  return load(entry);
+  return load;
 }

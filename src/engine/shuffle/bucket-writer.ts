@@ -1,7 +1,6 @@
 import { appendFileSync } from 'node:fs';
 import type duckdb from '@duckdb/node-bindings';
 import { type FlatType, flatType } from '../../duckdb/flat-values';
-import { release } from '../../duckdb/vector-memory';
 import { ColumnBuffer } from '../bridge/column-buffer';
 import { readInto, writeShuffleFile } from './shuffle-file';
 import { type Blocks, toBlocks } from './write-blocks';
@@ -92,7 +91,7 @@ export class BucketWriter {
       pieces: this.#blocksOf(bucket),
       rows: this.#runs.reduce((sum, run) => sum + run.rows[bucket], 0),
     }));
-    for (const run of this.#runs.splice(0)) if ('bytes' in run) release(run.bytes);
+    this.#runs.length = 0;
     return rows;
   }
 }

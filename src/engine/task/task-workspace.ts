@@ -18,6 +18,7 @@ export class TaskWorkspace {
   #kept: { instance: DuckDBInstance; tasks: number } | undefined;
   #queue: Promise<unknown> = Promise.resolve();
   #idle: NodeJS.Timeout | undefined;
+  #cleared: Promise<void> | undefined;
 
   /** `work` may be called a second time, if the first ran out of memory. */
   run<T>(work: (workspace: Workspace) => Promise<T>): Promise<T> {
@@ -50,7 +51,9 @@ export class TaskWorkspace {
       db.close();
       if (reusable) this.#idle = setTimeout(() => this.#close(), IDLE_MS).unref();
       else this.#close();
-      await rm(scratch, { recursive: true, force: true });
+      // The next task does not wait for this: while an output is flushed, removing even an empty folder takes 50 ms.
+      await this.#cleared;
+      this.#cleared = rm(scratch, { recursive: true, force: true }).catch(() => {});
     }
   }
 

@@ -6,6 +6,8 @@ import type { Level, Log } from '../log';
 import type { Server } from '../server/find-server';
 
 const CONNECT_MS = 15_000;
+/** On loopback, compressing each call only costs time. */
+const UNCOMPRESSED = { codec: 'none' } as const;
 
 export interface Connected {
   address: string;
@@ -65,7 +67,7 @@ export async function connect(server: Server, options: ConnectOptions): Promise<
   }
   const ports = await server.ready();
   const { connectionOptions, namespace } = ports
-    ? { connectionOptions: { address: `127.0.0.1:${ports.port}` }, namespace: 'default' }
+    ? { connectionOptions: { address: `127.0.0.1:${ports.port}`, grpcCompression: UNCOMPRESSED }, namespace: 'default' }
     : (await import('./configured-server')).configuredServer();
   const address = connectionOptions.address ?? 'localhost:7233';
   let timer: NodeJS.Timeout | undefined;

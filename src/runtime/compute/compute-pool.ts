@@ -16,9 +16,9 @@ export interface PoolOptions {
 }
 
 /** Where a worker computes. */
-export type Pool = Pick<ComputePool, 'size' | 'run' | 'close'>;
+export type Pool = Pick<ComputePool, 'size' | 'fill' | 'run' | 'close'>;
 
-/** Compute processes, started at once and replaced as they die, and the calls that wait for one. */
+/** Compute processes, which are replaced as they die, and the calls that wait for one. */
 export class ComputePool {
   readonly size: number;
   readonly #spawn: () => ComputeProcess;
@@ -37,11 +37,17 @@ export class ComputePool {
     this.size = workers;
     const options = { workers, plugins: plugins.map((file) => resolve(file)) };
     this.#spawn = () => new ComputeProcess(engine, options, log);
-    this.#processes = Array.from({ length: workers }, this.#spawn);
+    this.#processes = [this.#spawn()];
+  }
+
+  /** Starts all processes. Only the one that plans starts at once, as the others would take the cores from the server's start. */
+  fill(): void {
+    while (!this.#closed && this.#processes.length < this.size) this.#processes.push(this.#spawn());
   }
 
   /** One attempt at a call. `onStart` is called when its wait for a process is over. */
   async run(method: Method, argument: Argument, limits: Limits, onStart?: () => void): Promise<unknown> {
+    this.fill();
     const slot = await this.#take(method !== 'runTask', limits.signal);
     try {
       limits.signal?.throwIfAborted();

@@ -21,6 +21,8 @@ export class LocalPool implements Pool {
     );
   }
 
+  fill(): void {}
+
   run(method: Method, argument: Argument, { signal }: Limits, onStart?: () => void): Promise<unknown> {
     const outcome = this.#queue.then(async () => {
       signal?.throwIfAborted();

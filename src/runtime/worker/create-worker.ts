@@ -32,6 +32,7 @@ export interface WorkerOptions {
 /** A worker for Atlas's workflows, whose activities run in `pool`. Its own thread only polls and heartbeats. */
 export function createWorker(connected: Connected, pool: Pool, options: WorkerOptions): Promise<Worker> {
   const { taskQueue, log, graceSeconds = 0 } = options;
+  pool.fill();
   const metrics = workerMetrics();
   const slots = new TaskSlots(pool.size);
   const heartbeats = new Heartbeats();

@@ -63,8 +63,8 @@ export class RowWindows {
 
   #reserve(size: number): void {
     if (size <= this.#bytes.length) return;
-    const wanted = Math.max(size, this.#text + 10 * MAX_BYTES);
-    this.#memory.grow(Math.ceil((wanted - this.#memory.buffer.byteLength) / PAGE));
+    const lacking = size - this.#memory.buffer.byteLength;
+    if (lacking > 0) this.#memory.grow(Math.ceil(lacking / PAGE));
     this.#bytes = new Uint8Array(this.#memory.buffer);
     this.#numbers = new Int32Array(this.#memory.buffer);
   }

@@ -61,17 +61,23 @@ export function propertyClass(name: string, unicode: boolean): string | undefine
   return property && `\\p{${property}}`;
 }
 
+/** The code points from `first` to `last`, which are all of one length in UTF-16. */
+function span(first: number, last: number): string {
+  const units = Buffer.alloc((last - first + 1) * (first > 0xffff ? 4 : 2));
+  for (let point = first, at = 0; point <= last; point++) {
+    if (point > 0xffff) at = units.writeUInt16LE(0xd7c0 + (point >> 10), at);
+    at = units.writeUInt16LE(point > 0xffff ? 0xdc00 + (point & 0x3ff) : point, at);
+  }
+  return units.toString('utf16le');
+}
+
 let everyCharacter: string[] | undefined;
+const knownRanges = new Map<string, [number, number][]>();
 
 /** The code points of a JavaScript class, as inclusive ranges. */
-export function rangesOf(characterClass: RegExp): [number, number][] {
-  const span = (first: number, last: number) => {
-    let text = '';
-    for (let at = first; at <= last; at += 2048) {
-      text += String.fromCodePoint(...Array.from({ length: 2048 }, (_, next) => at + next));
-    }
-    return text;
-  };
+export function rangesOf(characterClass: RegExp): readonly [number, number][] {
+  const known = knownRanges.get(String(characterClass));
+  if (known) return known;
   everyCharacter ??= [span(0, 0xd7ff), span(0xe000, 0xffff), span(0x10000, 0x10ffff)];
   const runs = new RegExp(`${characterClass.source}{1,4096}`, `g${characterClass.flags}`);
   const ranges: [number, number][] = [];
@@ -82,5 +88,6 @@ export function rangesOf(characterClass: RegExp): [number, number][] {
     if (previous?.[1] === first - 1) previous[1] = last;
     else ranges.push([first, last]);
   }
+  knownRanges.set(String(characterClass), ranges);
   return ranges;
 }

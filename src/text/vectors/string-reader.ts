@@ -1,5 +1,5 @@
 import duckdb from '@duckdb/node-bindings';
-import { ENTRY_BYTES, INLINE_BYTES, readArray, readValidity, release } from '../../duckdb/vector-memory';
+import { ENTRY_BYTES, INLINE_BYTES, readArray, readValidity } from '../../duckdb/vector-memory';
 import { reserve, type Texts } from '../batch/batch';
 
 /** Between strings of one Parquet page lies a four-byte length. */
@@ -65,7 +65,7 @@ export class StringReader {
       };
     }
 
-    let size = 0;
+    let [size, whole] = [0, undefined as Uint8Array | undefined];
     for (let row = from; row < to; ) {
       if (words[row * 4] <= INLINE_BYTES) {
         starts[row - from] = size;
@@ -93,21 +93,24 @@ export class StringReader {
         ends[row - from] = size + start + bytes;
       }
       const pointerAt = words.byteOffset + first * ENTRY_BYTES + 8;
-      this.#bytes = reserve(this.#bytes, size + length);
       const run = duckdb.get_data_from_pointer(words.buffer as ArrayBuffer, pointerAt, length);
-      this.#bytes.set(run, size);
-      if (length >= PAGE_BYTES) release(run);
+      // The only run is not copied again. Its short strings go into its gaps.
+      if (first === from && last === to - 1) whole = run;
+      else {
+        this.#bytes = reserve(this.#bytes, size + length);
+        this.#bytes.set(run, size);
+      }
       size += length + short;
     }
 
-    const bytes = reserve(this.#bytes, size);
+    if (!whole) this.#bytes = reserve(this.#bytes, size);
+    const bytes = whole ? new Uint8Array(whole.buffer, whole.byteOffset, size) : this.#bytes;
     for (let row = from; row < to; row++) {
       const length = words[row * 4];
       if (length > INLINE_BYTES) continue;
       const [source, target] = [row * ENTRY_BYTES + 4, starts[row - from]];
       for (let i = 0; i < length; i++) bytes[target + i] = entries[source + i];
     }
-    this.#bytes = bytes;
     return { kind: 'text', count, valid, bytes: bytes.subarray(0, size), starts, ends };
   }
 }
