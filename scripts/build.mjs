@@ -28,13 +28,18 @@ async function part(name, sources, build) {
 
 mkdirSync('dist/wasm', { recursive: true });
 
-await part('wasm', ['assembly', 'src/pii/clues.ts', 'src/text/batch/window-layout.ts'], () => {
-  for (const file of filesUnder('assembly').filter((file) => file === join('assembly', basename(file)))) {
-    const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
-    flags.push('--initialMemory', '512');
-    node('node_modules/assemblyscript/bin/asc.js', file, '-o', `dist/wasm/${basename(file, '.ts')}.wasm`, ...flags);
-  }
-});
+await part(
+  'wasm',
+  ['assembly', 'src/pii/clues.ts', 'src/text/batch/window-layout.ts', 'src/text/sentiment/vader-layout.ts'],
+  () => {
+    for (const file of filesUnder('assembly').filter((file) => file === join('assembly', basename(file)))) {
+      const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
+      // 16 MB, which cost nothing until they are used. Once any memory has grown, V8 slows all loops over typed arrays.
+      flags.push('--initialMemory', '256');
+      node('node_modules/assemblyscript/bin/asc.js', file, '-o', `dist/wasm/${basename(file, '.ts')}.wasm`, ...flags);
+    }
+  },
+);
 
 const packing = ['scripts/pack-temporal.mjs', 'scripts/pack-libraries.mjs', 'scripts/warm-up.cjs', 'package-lock.json'];
 

@@ -60,10 +60,11 @@ export function readValidity(vector: duckdb.Vector, count: number): Uint8Array |
 
 /** Makes null those of the `count` rows from `at` whose byte in `valid` is 0. */
 export function writeValidity(vector: duckdb.Vector, at: number, valid: Uint8Array | null, count: number): void {
-  if (!valid) return;
+  if (!valid?.subarray(0, count).includes(0)) return;
   duckdb.vector_ensure_validity_writable(vector);
   const mask = duckdb.vector_get_validity(vector, maskBytes(at + count));
-  for (let row = 0; row < count; row++) mask[(at + row) >> 3] &= ~(Number(valid[row] === 0) << ((at + row) & 7));
+  // Nulls fall where they like, so a branch on them would be mispredicted.
+  for (let row = 0; row < count; row++) mask[(at + row) >> 3] &= ~(((valid[row] - 1) >>> 31) << ((at + row) & 7));
   duckdb.copy_data_to_vector_validity(vector, 0, mask.buffer as ArrayBuffer, mask.byteOffset, mask.length);
 }
 

@@ -18,6 +18,8 @@ export interface Formula {
   aliases: [name: string, id: string][];
   /** The name that the spec gives it, for the message if it fails. */
   entry?: string;
+  /** Whether it gives a text that depends only on the one text that it reads, at a high cost. */
+  costly?: boolean;
   /** `sql` as its window calls and the text around them, if they all depend only on each row's place. */
   placed?: (string | PlacedCall)[];
 }

@@ -1,8 +1,14 @@
+import { isAscii } from 'node:buffer';
 import fc from 'fast-check';
 import { readability } from '../../src/steps/text/readability';
 import { sentiment } from '../../src/steps/text/sentiment';
+import { textsOf } from '../../src/text/batch/batch';
+import { RowWindows } from '../../src/text/batch/row-windows';
 import { roundAsPython } from '../../src/text/sentiment/vader';
 import { weighContrast } from '../../src/text/sentiment/vader-contrast';
+import { vaderLexicon } from '../../src/text/sentiment/vader-lexicon';
+import { kernelTable } from '../../src/text/sentiment/vader-table';
+import { VaderWords } from '../../src/text/sentiment/vader-words';
 import { applyStep, oddTexts, openStep } from '../support/kernels';
 
 describe('sentiment', () => {
@@ -52,6 +58,32 @@ describe('sentiment', () => {
   test('a megabyte of contrasts and emoji is scored, under new names', async () => {
     const [row] = await applyStep(sentiment, { as: { sentiment_compound: 'mood' } }, ['good but 😀 '.repeat(100_000)]);
     expect(row.mood).toBe(1);
+  });
+
+  test('the kernel for ASCII splits texts as the plain code does', () => {
+    const lexicon = vaderLexicon();
+    const [kernel, plain] = [new RowWindows('vader', 'split', kernelTable(lexicon)), new VaderWords(lexicon)];
+    const { bytes, offsets, size } = lexicon.words;
+    const known = Array.from({ length: size }, (_, id) => Buffer.from(bytes.subarray(offsets[id], offsets[id + 1])))
+      .filter((word) => isAscii(word))
+      .map(String);
+    function compare(strings) {
+      const texts = textsOf(strings);
+      const [tuned, expected] = [[], []];
+      kernel.each(texts, ({ output }) => tuned.push(output.join()));
+      for (let row = 0; row < texts.count; row++) {
+        const split = plain.read(texts.bytes, texts.starts[row], texts.ends[row]);
+        expected.push(split.subarray(0, 2 + split[0]).join());
+      }
+      expect(tuned.join()).toBe(expected.join());
+    }
+    compare(known.flatMap((word) => [word, `"${word.toUpperCase()}!"`, `${word.slice(0, -1)}q`]));
+    const piece = fc.oneof(
+      fc.constantFrom(...known),
+      fc.constantFrom(' ', ' ', '\t', '\x1c', '\0', '!', '??', "N'T", "'", '.', 'A', 'x'.repeat(15)),
+    );
+    const text = fc.array(piece, { maxLength: 30 }).map((pieces) => pieces.join(''));
+    fc.assert(fc.property(fc.array(text), compare));
   });
 
   test('the rule for "but" equals a search from the start for each score', () => {

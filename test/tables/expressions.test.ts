@@ -110,6 +110,16 @@ describe('categorize', () => {
     expect(warnings).toEqual([expect.stringContaining('"absent"')]);
   });
 
+  test('values that fill the first rows get the same levels as those that come later', async () => {
+    const common = ['Non-Exempt', "it's not exempt", 'salaried', 'non\0exempt', '', null];
+    const values = [...Array(700).fill(common).flat(), 'NON-EXEMPT', 'non', 'exempt', 'Non-Exempt ', ...common];
+    const xml = feature(
+      '<level name="N\'E"><match>no[nt].exempt</match></level><level name="E"><match>^e</match></level>',
+    );
+    const expected = values.map((value) => (/no[nt].exempt/i.test(value) ? "N'E" : value === 'exempt' ? 'E' : null));
+    expect((await categorize(xml, values)).levels).toEqual(expected);
+  });
+
   test('a UTF-16 file, whose entities are not expanded', async () => {
     const xml = `<!DOCTYPE f [<!ENTITY e "x"><!ENTITY f SYSTEM "file:///nowhere">]>${feature('<level name="é"><match>&e;</match></level>')}`;
     expect((await categorize(Buffer.from(`\ufeff${xml}`, 'utf16le'), ['x', '&e;'])).levels).toEqual([null, 'é']);

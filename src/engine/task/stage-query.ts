@@ -9,6 +9,7 @@ import type { StatisticsState } from '../../steps/statistics/statistics-fit';
 import { groupStatistic, type Statistics, savedGroups } from '../../steps/statistics/statistics-sql';
 import type { Formula } from '../../steps/table-step';
 import { isPlaced, placeWindow, ROW } from '../window/placed-window';
+import { withCommonResults } from './common-values';
 import { blamed, fuseKernels, kernelCall, kernelWatch, type OpenKernel } from './fuse-kernels';
 import { nestedKernel } from './nested-kernel';
 import type { QueryContext, Source } from './query-context';
@@ -25,12 +26,16 @@ export class StageQuery {
   /** Whether a window to come wants each row's `ROW`, and whether `#query` still has it. */
   #wantsNumbers = false;
   #isNumbered = false;
+  /** A collation changes which texts are equal, and neither their bytes nor their sort keys would show it. */
+  #isCollated = false;
+  /** The rows that the stage began with. */
+  readonly #input: Source;
 
   constructor(
     source: Source,
     private readonly context: QueryContext,
   ) {
-    [this.#query, this.#source, this.#ordered] = [source.query, source, source.ordered];
+    [this.#input, this.#query, this.#source, this.#ordered] = [source, source.query, source, source.ordered];
   }
 
   /** To be called when the query has run. Throws if an operator found a fault in its rows. */
@@ -41,8 +46,8 @@ export class StageQuery {
   /** The query must be run exactly once if its rows are to be `counted`. */
   async build(operations: readonly Operation[], wanted: readonly string[], counted = false): Promise<string> {
     const windows = operations.filter((operation) => operation.kind === 'window');
-    // A collation changes which keys are equal, and their sort keys would not show it.
-    this.#wantsNumbers = windows.some(isPlaced) && !/\bcollate\b/i.test(JSON.stringify(operations));
+    this.#isCollated = /\bcollate\b/i.test(JSON.stringify(operations));
+    this.#wantsNumbers = windows.some(isPlaced) && !this.#isCollated;
     this.#readFrom(this.#source as Source);
     for (let index = 0; index < operations.length; ) {
       const kernels: OpenKernel[] = [];
@@ -69,8 +74,11 @@ export class StageQuery {
     const fit = ('fit' in operation && this.context.fits[operation.fit ?? -1]) as TableFit;
     const state = ('fit' in operation && this.context.states[operation.fit ?? -1]) as StatisticsState;
     switch (operation.kind) {
-      case 'compute':
-        return this.#extend([operation.formula], operation.writes);
+      case 'compute': {
+        const [{ formula, writes }, { query, fields }] = [operation, this.#input];
+        const isSampled = formula.costly && !this.#isCollated && fields.includes(formula.reads[0]);
+        return this.#extend([isSampled ? await withCommonResults(formula, query, this.context.db) : formula], writes);
+      }
       case 'window':
         if (this.#wantsNumbers && isPlaced(operation) && (await this.#place(operation, later()))) return;
         this.#ordered = false;

@@ -36,8 +36,8 @@ export class KeyColumn {
     return 0;
   }
 
-  /** For each row, a number from the first bytes in which keys differ. If it is `whole`, equal numbers mean equal keys. */
-  prefixes(): { values: Float64Array; whole: boolean } {
+  /** For each row, a number below `limit` from the first bytes in which keys differ. If it is `whole`, equal numbers mean equal keys. */
+  prefixes(): { values: Float64Array; limit: number; whole: boolean } {
     const [bytes, starts, ends, rows] = [this.#bytes, this.#starts, this.#ends, this.#rows];
     const view = new DataView(bytes.buffer);
     const first = new Int32Array(SEARCHED / 4);
@@ -62,6 +62,10 @@ export class KeyColumn {
         values[row] = values[row] * 256 + (at < ends[row] ? bytes[at] : 0);
       }
     }
-    return { values, whole: places.length <= PREFIX_BYTES && longest <= SEARCHED };
+    return {
+      values,
+      limit: 256 ** Math.min(places.length, PREFIX_BYTES),
+      whole: places.length <= PREFIX_BYTES && longest <= SEARCHED,
+    };
   }
 }

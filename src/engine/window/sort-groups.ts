@@ -58,27 +58,37 @@ function mergeSort(pairs: Pairs, from: number, to: number, spare: Pairs, compare
   }
 }
 
+/** Puts `rows`, or else all rows from 0, in the order of their `numbers`, which are below `limit`. Equals keep their order. */
+function gather(numbers: Int32Array, limit: number, count: number, rows?: Int32Array): Sorted {
+  const starts = new Int32Array(limit + 1);
+  for (let row = 0; row < count; row++) starts[numbers[row] + 1]++;
+  for (let number = 0; number < limit; number++) starts[number + 1] += starts[number];
+  const [next, gathered] = [starts.slice(), new Int32Array(count)];
+  for (let place = 0; place < count; place++) {
+    const row = rows === undefined ? place : rows[place];
+    gathered[next[numbers[row]]++] = row;
+  }
+  return { rows: gathered, starts };
+}
+
+/** Keys with no more values than this are counted into their order, and not compared. */
+const COUNTED = 2 ** 16;
+
 /** Gathers `count` rows by their group's number, and sorts each group by `keys`, and then by the rows' own order. */
 export function sortGroups(groupOf: Int32Array, groups: number, count: number, keys: readonly KeyColumn[]): Sorted {
-  const starts = new Int32Array(groups + 1);
-  for (let row = 0; row < count; row++) starts[groupOf[row] + 1]++;
-  let largest = 0;
-  for (let group = 0; group < groups; group++) {
-    largest = Math.max(largest, starts[group + 1]);
-    starts[group + 1] += starts[group];
-  }
-  const [next, rows] = [starts.slice(), new Int32Array(count)];
-  for (let row = 0; row < count; row++) rows[next[groupOf[row]]++] = row;
-  if (keys.length === 0 || count === 0) return { rows, starts };
+  if (keys.length === 0 || count === 0) return gather(groupOf, groups, count);
+  const { values, limit, whole } = keys[0].prefixes();
+  const [first, second] = whole ? keys.slice(1) : keys;
+  if (!first && limit <= COUNTED)
+    return gather(groupOf, groups, count, gather(new Int32Array(values), limit, count).rows);
 
-  const { values, whole } = keys[0].prefixes();
+  const { rows, starts } = gather(groupOf, groups, count);
   const prefixes = new Float64Array(count);
   for (let place = 0; place < count; place++) prefixes[place] = values[rows[place]];
-  const [first, second] = whole ? keys.slice(1) : keys;
   const compare: Compare | undefined = first && ((a, b) => first.compare(a, b) || (second?.compare(a, b) ?? 0));
   const [pairs, spare] = [
     { rows, prefixes },
-    { rows: new Int32Array(largest >> 1), prefixes: values },
+    { rows: new Int32Array(count >> 1), prefixes: values },
   ];
   for (let group = 0; group < groups; group++) mergeSort(pairs, starts[group], starts[group + 1], spare, compare);
   return { rows, starts };

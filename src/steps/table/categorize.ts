@@ -31,7 +31,9 @@ async function apply(category: Category, table: Table): Promise<void> {
   }
   const otherwise = category.default === null ? 'NULL::VARCHAR' : literal(category.default);
   const sql = cases.length ? `CASE ${cases.join(' ')} ELSE ${otherwise} END` : otherwise;
-  table.name(table.compute(table.formula(sql, 'VARCHAR')), field.name);
+  const formula = table.formula(sql, 'VARCHAR');
+  const costly = field.type === 'VARCHAR' && formula.reads.join() === field.id;
+  table.name(table.compute({ ...formula, costly }), field.name);
 }
 
 const text = z.union([z.string(), z.union([z.number(), z.boolean()]).transform(String)]);

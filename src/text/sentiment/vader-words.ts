@@ -1,11 +1,22 @@
 import { reserve } from '../batch/batch';
 import { isPythonSpace } from '../batch/character-table';
 import { asBuffer, charSize, codePointAt } from '../batch/code-points';
-import { OTHER, sketchOf, type VaderLexicon } from './vader-lexicon';
+import {
+  APOSTROPHE,
+  EMPHASIS,
+  ID_SHIFT,
+  LOWER,
+  MOST_MARKS,
+  NEGATING,
+  PUNCTUATION,
+  SHOUTED,
+  SPACE,
+  UPPER,
+  WIDE,
+} from './vader-layout';
+import { OTHER, type VaderLexicon } from './vader-lexicon';
 
-const [SPACE, UPPER, LOWER, PUNCTUATION, APOSTROPHE, EMPHASIS, WIDE] = [1, 2, 4, 8, 16, 32, 64];
-
-const TRAITS = Uint8Array.from({ length: 256 }, (_, byte) => {
+export const TRAITS = Uint8Array.from({ length: 256 }, (_, byte) => {
   const char = String.fromCharCode(byte);
   if (byte >= 0x80) return WIDE;
   if (isPythonSpace(byte)) return SPACE;
@@ -30,43 +41,38 @@ function hasContraction(bytes: Uint8Array, start: number, end: number): boolean 
   return false;
 }
 
-/** One text as VADER sees it: words between whitespace, less the punctuation around them, with emoji spelt out. */
+/**
+ * Splits one text as VADER does: into words between whitespace, less the punctuation around them, with emoji spelt out.
+ * assembly/vader.ts does the same, faster, for texts of ASCII.
+ */
 export class VaderWords {
-  count = 0;
-  ids = new Int32Array(256);
-  /** 1 for a word in capitals. */
-  shouted = new Uint8Array(256);
-  /** 1 for a word that negates those after it. */
-  negating = new Uint8Array(256);
-  shoutedCount = 0;
-  exclamations = 0;
-  questions = 0;
+  #out = new Int32Array(256);
+  #exclamations = 0;
+  #questions = 0;
   #spelt = new Uint8Array(1024);
   #lower = new Uint8Array(64);
 
   constructor(private readonly lexicon: VaderLexicon) {}
 
-  read(bytes: Uint8Array, start: number, end: number): void {
-    if (this.#split(bytes, start, end, WIDE)) return;
-    const length = this.#spellOut(bytes, start, end);
-    this.#split(this.#spelt, 0, length, 0);
-  }
-
-  /** Gives up, and returns false, at a word with one of the traits `refused`. */
-  #split(bytes: Uint8Array, start: number, end: number, refused: number): boolean {
-    this.count = this.shoutedCount = this.exclamations = this.questions = 0;
-    for (let at = start; at < end; at++) {
+  /** The number of words, the marks, and the words, as vader-layout.ts has them. They are good until the next call. */
+  read(text: Uint8Array, start: number, end: number): Int32Array {
+    const length = this.#spellOut(text, start, end);
+    this.#out = reserve(this.#out, 3 + (length >> 1));
+    this.#exclamations = this.#questions = 0;
+    const [bytes, out] = [this.#spelt, this.#out];
+    let [written, common] = [2, SHOUTED];
+    for (let at = 0; at < length; at++) {
       const from = at;
       let traits = 0;
-      for (; at < end; at++) {
-        const trait = TRAITS[bytes[at]];
-        if (trait === SPACE) break;
-        traits |= trait;
-      }
-      if (traits & refused) return false;
-      if (at > from) this.#add(bytes, from, at, traits);
+      for (; at < length && TRAITS[bytes[at]] !== SPACE; at++) traits |= TRAITS[bytes[at]];
+      if (at === from) continue;
+      out[written] = this.#wordOf(bytes, from, at, traits);
+      common &= out[written++];
     }
-    return true;
+    out[0] = written - 2;
+    out[1] =
+      Math.min(this.#exclamations, MOST_MARKS) | (Math.min(this.#questions, MOST_MARKS) << 8) | ((common ^ 1) << 16);
+    return out;
   }
 
   /** Copies a text with words for its emoji and a plain space for wider ones; returns the copy's length. */
@@ -88,13 +94,13 @@ export class VaderWords {
     return length;
   }
 
-  #add(bytes: Uint8Array, start: number, end: number, traits: number): void {
+  #wordOf(bytes: Uint8Array, start: number, end: number, traits: number): number {
     let from = start;
     let to = end;
     if (traits & PUNCTUATION) {
       for (let at = start; traits & EMPHASIS && at < end; at++) {
-        if (bytes[at] === 0x21) this.exclamations++;
-        else if (bytes[at] === 0x3f) this.questions++;
+        if (bytes[at] === 0x21) this.#exclamations++;
+        else if (bytes[at] === 0x3f) this.#questions++;
       }
       while (from < to && TRAITS[bytes[from]] & PUNCTUATION) from++;
       while (from < to && TRAITS[bytes[to - 1]] & PUNCTUATION) to--;
@@ -104,7 +110,7 @@ export class VaderWords {
         to = end;
       }
     }
-    const { words, sketches, negates } = this.lexicon;
+    const { words, bits } = this.lexicon;
     let id: number;
     let shouted = (traits & (UPPER | LOWER)) === UPPER;
     if (traits & WIDE) {
@@ -112,24 +118,14 @@ export class VaderWords {
       const lower = Buffer.from(word.toLowerCase());
       id = words.find(lower, 0, lower.length);
       shouted = isUpper(word);
-    } else if (sketches[sketchOf(bytes, from, to)] === 0) id = OTHER;
-    else if (traits & UPPER) {
-      if (to - from > this.#lower.length) this.#lower = reserve(this.#lower, to - from);
+    } else {
+      this.#lower = reserve(this.#lower, to - from);
       const lower = this.#lower;
       for (let at = from; at < to; at++) lower[at - from] = bytes[at] | ((TRAITS[bytes[at]] & UPPER) << 4);
       id = words.find(lower, 0, to - from);
-    } else id = words.find(bytes, from, to);
-
-    const word = this.count++;
-    if (word === this.ids.length) {
-      this.ids = reserve(this.ids, word + 1);
-      this.shouted = reserve(this.shouted, word + 1);
-      this.negating = reserve(this.negating, word + 1);
     }
     id = Math.max(id, OTHER);
-    this.ids[word] = id;
-    this.shouted[word] = shouted ? 1 : 0;
-    if (shouted) this.shoutedCount++;
-    this.negating[word] = traits & APOSTROPHE && hasContraction(bytes, from, to) ? 1 : negates[id];
+    const negating = traits & APOSTROPHE && hasContraction(bytes, from, to) ? NEGATING : 0;
+    return (id << ID_SHIFT) | bits[id] | negating | (shouted ? SHOUTED : 0);
   }
 }

@@ -1,6 +1,9 @@
 import { reserve, type Texts } from '../batch/batch';
+import { RowWindows } from '../batch/row-windows';
 import { weighContrast } from './vader-contrast';
+import { ID_SHIFT, NEGATING, SCORED, SHOUTED } from './vader-layout';
 import { OTHER, phraseKey, vaderLexicon } from './vader-lexicon';
+import { kernelTable } from './vader-table';
 import { VaderWords } from './vader-words';
 
 const SHOUTING = 0.733;
@@ -23,31 +26,46 @@ export type Sentiments = Record<'pos' | 'neg' | 'neu' | 'compound', Float64Array
 /** The scores of vaderSentiment 3.3.2. Its quirks, and the order of its arithmetic, are kept. */
 export class Vader {
   readonly #lexicon = vaderLexicon();
-  readonly #words = new VaderWords(this.#lexicon);
-  /** The scores of a text's words that are not zero. */
+  readonly #windows = new RowWindows('vader', 'split', kernelTable(this.#lexicon));
+  readonly #anyText = new VaderWords(this.#lexicon);
+  /** The text at hand: its `#count` words lie in `#words` from `#first`. */
+  #words: Int32Array = new Int32Array(0);
+  #first = 0;
+  #count = 0;
+  #marks = 0;
+  /** The scores of its words that are not zero. */
   #scores = new Float64Array(64);
 
-  score({ count, bytes, starts, ends }: Texts): Sentiments {
-    const [pos, neg, neu, compound] = Array.from({ length: 4 }, () => new Float64Array(count));
+  score(texts: Texts): Sentiments {
+    const [pos, neg, neu, compound] = Array.from({ length: 4 }, () => new Float64Array(texts.count));
     const sentiments = { pos, neg, neu, compound };
-    for (let row = 0; row < count; row++) {
-      this.#words.read(bytes, starts[row], ends[row]);
-      if (this.#words.count > 0) this.#total(this.#scoreWords(), sentiments, row);
-    }
+    this.#windows.each(texts, ({ first, last, output }) => {
+      for (let row = first, at = 0; row < last; row++, at += 2 + output[at]) {
+        if (output[at] >= 0) this.#take(output, at);
+        else this.#take(this.#anyText.read(texts.bytes, texts.starts[row], texts.ends[row]), 0);
+        if (this.#count > 0) this.#total(this.#scoreWords(), sentiments, row);
+      }
+    });
     return sentiments;
+  }
+
+  #take(split: Int32Array, at: number): void {
+    this.#words = split;
+    this.#count = split[at];
+    this.#marks = split[at + 1];
+    this.#first = at + 2;
   }
 
   /** Fills `#scores`, and returns how many there are. */
   #scoreWords(): number {
-    const { count, ids } = this.#words;
-    const { valences, boosts, id } = this.#lexicon;
-    const { but, kind, of } = id;
+    const words = this.#words;
+    const { but, kind, of } = this.#lexicon.id;
     let scored = 0;
     let beforeBut = -1;
-    for (let at = 0; at < count; at++) {
-      const word = ids[at];
-      if (word === but && beforeBut < 0) beforeBut = scored;
-      if (Number.isNaN(valences[word]) || boosts[word] !== 0 || (word === kind && this.#idAt(at + 1) === of)) continue;
+    for (let at = 0, first = this.#first, count = this.#count; at < count; at++) {
+      const word = words[first + at];
+      if (word >> ID_SHIFT === but && beforeBut < 0) beforeBut = scored;
+      if ((word & SCORED) === 0 || (word >> ID_SHIFT === kind && this.#idAt(at + 1) === of)) continue;
       const score = this.#valence(at);
       if (scored === this.#scores.length) this.#scores = reserve(this.#scores, scored + 1);
       if (score !== 0) this.#scores[scored++] = score;
@@ -57,35 +75,39 @@ export class Vader {
   }
 
   #idAt(at: number): number {
-    return at >= 0 && at < this.#words.count ? this.#words.ids[at] : OTHER;
+    return at >= 0 && at < this.#count ? this.#words[this.#first + at] >> ID_SHIFT : OTHER;
+  }
+
+  #has(at: number, bit: number): boolean {
+    return (this.#words[this.#first + at] & bit) !== 0;
   }
 
   /** The score of a word of the lexicon, given the words around it. */
   #valence(at: number): number {
-    const { count, ids, shouted, shoutedCount, negating } = this.#words;
     const { valences, boosts, id } = this.#lexicon;
+    const own = this.#idAt(at);
     const one = this.#idAt(at - 1);
     const two = this.#idAt(at - 2);
     const three = this.#idAt(at - 3);
-    const capitalsStandOut = shoutedCount < count;
-    let valence = valences[ids[at]];
+    const capitalsStandOut = this.#marks >> 16 !== 0;
+    let valence = valences[own];
     if (one === id.no || two === id.no || (three === id.no && (one === id.or || one === id.nor))) valence *= NEGATION;
-    else if (ids[at] === id.no && !Number.isNaN(valences[this.#idAt(at + 1)])) valence = 0;
-    if (shouted[at] && capitalsStandOut) valence += valence > 0 ? SHOUTING : -SHOUTING;
+    else if (own === id.no && !Number.isNaN(valences[this.#idAt(at + 1)])) valence = 0;
+    if (this.#has(at, SHOUTED) && capitalsStandOut) valence += valence > 0 ? SHOUTING : -SHOUTING;
 
     for (let back = 1; back <= 3 && back <= at; back++) {
-      const earlier = ids[at - back];
+      const earlier = this.#idAt(at - back);
       if (!Number.isNaN(valences[earlier])) continue;
       if (boosts[earlier] !== 0) {
         let boost = valence < 0 ? -boosts[earlier] : boosts[earlier];
-        if (shouted[at - back] && capitalsStandOut) boost += valence > 0 ? SHOUTING : -SHOUTING;
+        if (this.#has(at - back, SHOUTED) && capitalsStandOut) boost += valence > 0 ? SHOUTING : -SHOUTING;
         valence += boost * FADING[back - 1];
       }
       const afterSo = one === id.so || one === id.this;
       const neverSo = earlier === id.never && (back === 2 ? afterSo : two === id.so || two === id.this);
       const withoutDoubt = earlier === id.without && (one === id.doubt || two === id.doubt);
       if ((back > 1 && neverSo) || (back === 3 && afterSo)) valence *= 1.25;
-      else if (negating[at - back] && !(back > 1 && withoutDoubt)) valence *= NEGATION;
+      else if (this.#has(at - back, NEGATING) && !(back > 1 && withoutDoubt)) valence *= NEGATION;
       if (back === 3) valence = this.#withPhrases(valence, at);
     }
     return one === id.least && two !== id.at && two !== id.very ? valence * NEGATION : valence;
@@ -114,8 +136,9 @@ export class Vader {
   }
 
   #total(scored: number, { pos, neg, neu, compound }: Sentiments, row: number): void {
-    const { count, exclamations, questions } = this.#words;
-    const emphasis = Math.min(exclamations, 4) * 0.292 + (questions > 3 ? 0.96 : questions > 1 ? questions * 0.18 : 0);
+    const count = this.#count;
+    const questions = (this.#marks >> 8) & 0xff;
+    const emphasis = (this.#marks & 0xff) * 0.292 + (questions > 3 ? 0.96 : questions > 1 ? questions * 0.18 : 0);
     let sum = 0;
     let positive = 0;
     let negative = 0;
