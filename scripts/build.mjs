@@ -34,8 +34,8 @@ await part(
   () => {
     for (const file of filesUnder('assembly').filter((file) => file === join('assembly', basename(file)))) {
       const flags = ['-O3', '--noAssert', '--runtime', 'stub', '--enable', 'simd', '--use', 'abort='];
-      // 16 MB, which cost nothing until they are used. Once any memory has grown, V8 slows all loops over typed arrays.
-      flags.push('--initialMemory', '256');
+      // Pages of 64 KB, which cost nothing until they are used. Once any memory has grown, V8 slows all loops over typed arrays.
+      flags.push('--initialMemory', basename(file) === 'lanes.ts' ? '1024' : '256');
       node('node_modules/assemblyscript/bin/asc.js', file, '-o', `dist/wasm/${basename(file, '.ts')}.wasm`, ...flags);
     }
   },

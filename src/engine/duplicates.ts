@@ -1,10 +1,10 @@
 import type { Database } from '../duckdb/database';
-import { LOCATION_COLUMNS, type Place } from '../formats/input';
+import type { Place } from '../formats/input';
 import { isLocated } from '../plan/graph/lines';
 import type { Plan } from '../plan/plan';
 import { mergeEach, ROW_NUMBER } from '../steps/parts';
 import type { PartsOf } from './spread/spread-merge';
-import { EXAMPLES, firstPlaces, LOCATION } from './task/places';
+import { firstLocations, firstPlaces, LOCATION } from './task/places';
 import type { FinishedTask } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
 
@@ -38,9 +38,8 @@ export function findDuplicates(plan: Plan, tasks: readonly FinishedTask[], parts
     const later = await parts.byKeys(
       (rows) => `SELECT ${keys}, ${LOCATION} FROM ${rows}`,
       unique,
-      (rows) => `SELECT * FROM (
-          SELECT ${LOCATION} FROM ${rows} QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY ${LOCATION}) > 1
-        ) WHERE ${LOCATION_COLUMNS[0].name} IS NOT NULL ORDER BY ALL LIMIT ${EXAMPLES}`,
+      (rows) =>
+        firstLocations(`FROM ${rows} QUALIFY row_number() OVER (PARTITION BY ${keys} ORDER BY ${LOCATION}) > 1`),
     );
     return { byTask, examples: await firstPlaces(`FROM ${later}`, db) };
   });

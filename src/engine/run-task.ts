@@ -1,12 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readdir, rm } from 'node:fs/promises';
-import { join, relative, sep } from 'node:path';
 import { tableReadBy } from '../plan/graph/lines';
 import { edgesOf } from '../plan/graph/properties';
 import { type Edge, POSITION } from '../plan/plan';
 import type { StepSet } from '../steps/step';
 import { inParallel } from '../storage/in-parallel';
-import { isS3, isWithin, joinPath, parentPath } from '../storage/paths';
+import { isWithin, joinPath, parentPath } from '../storage/paths';
 import { readIfPresent } from '../storage/storage-for';
 import type { Receipt } from './protocol';
 import { computeTask, type Task } from './task/compute-task';
@@ -16,6 +14,7 @@ import type { RunStore } from './work/run-store';
 import { type StagedRows, stagedRows } from './work/staged-rows';
 import { TASK_FILES, type TaskResult } from './work/task-result';
 import { doneRecord } from './work/work-folder';
+import { writeFolder } from './work/write-folder';
 
 /** What a task reads from other stages, and a key that is equal only for equal work. */
 async function sourcesOf(store: RunStore, stage: number, task: number, statesKey: string) {
@@ -45,19 +44,11 @@ async function reuse({ storage, folder: run }: RunStore, key: string, folder: st
 
 const workspaces = new TaskWorkspace();
 
-async function compute(store: RunStore, task: Task, origin: string): Promise<TaskResult> {
+async function compute(task: Task, origin: string): Promise<TaskResult> {
   return workspaces.run(async (workspace) => {
     const started = Date.now();
-    const local = isS3(task.folder) ? join(workspace.scratch, 'task') : task.folder;
-    await rm(local, { recursive: true, force: true });
-    await mkdir(local, { recursive: true });
-    const result = await computeTask({ ...task, folder: local }, workspace);
-    const entries = await readdir(local, { recursive: true, withFileTypes: true });
-    const paths = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
-    const files = paths.map((path) => relative(local, path).replaceAll(sep, '/'));
-    if (local !== task.folder) {
-      await inParallel(files, (name) => store.storage.upload(join(local, name), joinPath(task.folder, name)));
-    }
+    const work = (folder: string) => computeTask({ ...task, folder }, workspace);
+    const { result, files } = await writeFolder(task.folder, workspace.scratch, work);
     return { ...result, origin, files, started, ended: Date.now() };
   });
 }
@@ -78,7 +69,7 @@ export async function runTask(
   try {
     const reused = await reuse(store, key, folder);
     const work = { plan, stage, task, staged, folder, steps, states: before.states, threads };
-    const result = reused ?? (await compute(store, work, attempt));
+    const result = reused ?? (await compute(work, attempt));
     await storage.write(joinPath(folder, TASK_FILES.result), JSON.stringify(result));
     await storage.write(doneRecord(store.folder, key), folder.slice(parentPath(store.folder).length + 1));
     return { task, attempt, rows: result.rows.taken + result.rows.unreadable, reused: reused !== undefined };

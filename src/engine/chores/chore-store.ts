@@ -1,11 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, readdir } from 'node:fs/promises';
-import { join, relative, sep } from 'node:path';
 import { type Workspace, withWorkspace } from '../../duckdb/workspace';
-import { inParallel } from '../../storage/in-parallel';
-import { isS3, joinPath } from '../../storage/paths';
 import { readIfPresent } from '../../storage/storage-for';
 import { type RunStore, workLost } from '../work/run-store';
+import { writeFolder } from '../work/write-folder';
 
 /** A chore's result, and the folder with its files. */
 export interface Done<T> {
@@ -42,14 +39,7 @@ export class ChoreStore {
   async do<T>(name: string, work: (folder: string, workspace: Workspace) => Promise<T>): Promise<void> {
     const folder = this.#path(`${name}-${randomBytes(6).toString('hex')}`);
     const attempt = async (workspace: Workspace): Promise<Done<T>> => {
-      const local = isS3(folder) ? join(workspace.scratch, 'chore') : folder;
-      await mkdir(local, { recursive: true });
-      const result = await work(local, workspace);
-      const entries = local === folder ? [] : await readdir(local, { recursive: true, withFileTypes: true });
-      const files = entries.filter((entry) => entry.isFile()).map((entry) => join(entry.parentPath, entry.name));
-      await inParallel(files, (file) =>
-        this.run.storage.upload(file, joinPath(folder, relative(local, file).replaceAll(sep, '/'))),
-      );
+      const { result } = await writeFolder(folder, workspace.scratch, (local) => work(local, workspace));
       return { folder, result };
     };
     await this.once(name, () => withWorkspace(attempt, 1));

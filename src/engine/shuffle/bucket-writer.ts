@@ -2,7 +2,7 @@ import { appendFileSync } from 'node:fs';
 import type duckdb from '@duckdb/node-bindings';
 import { type FlatType, flatType } from '../../duckdb/flat-values';
 import { ColumnBuffer } from '../bridge/column-buffer';
-import { readInto, writeShuffleFile } from './shuffle-file';
+import { RangeReader, writeShuffleFile } from './shuffle-file';
 import { type Blocks, toBlocks } from './write-blocks';
 
 export interface WriterLimits {
@@ -14,7 +14,7 @@ export interface WriterLimits {
 
 /** A run fits the processor's cache, unless that would make blocks so small that reading them costs more. */
 const limitsFor = (buckets: number): WriterLimits => ({
-  runBytes: Math.max(8 << 20, buckets << 15),
+  runBytes: Math.max(8 << 20, Math.min(24 << 20, buckets << 18), buckets << 15),
   heldBytes: 80 << 20,
 });
 
@@ -75,23 +75,27 @@ export class BucketWriter {
     this.#spilled += bytes.length;
   }
 
-  *#blocksOf(bucket: number): Iterable<Uint8Array> {
+  *#blocksOf(bucket: number, spilled: RangeReader): Iterable<Uint8Array> {
     for (const run of this.#runs) {
       const [start, end] = [run.starts[bucket], run.starts[bucket + 1]];
       if (start === end) continue;
       if ('bytes' in run) yield run.bytes.subarray(start, end);
-      else yield readInto(Buffer.allocUnsafe(end - start), this.spill, run.spilledAt + start);
+      else yield spilled.fill(Buffer.allocUnsafe(end - start), this.spill, run.spilledAt + start);
     }
   }
 
   /** Returns how many rows the file holds. */
   finish(file: string): number {
     this.#endRun();
-    const rows = writeShuffleFile(file, this.buckets, (bucket) => ({
-      pieces: this.#blocksOf(bucket),
-      rows: this.#runs.reduce((sum, run) => sum + run.rows[bucket], 0),
-    }));
-    this.#runs.length = 0;
-    return rows;
+    const spilled = new RangeReader();
+    try {
+      return writeShuffleFile(file, this.buckets, (bucket) => ({
+        pieces: this.#blocksOf(bucket, spilled),
+        rows: this.#runs.reduce((sum, run) => sum + run.rows[bucket], 0),
+      }));
+    } finally {
+      spilled.close();
+      this.#runs.length = 0;
+    }
   }
 }

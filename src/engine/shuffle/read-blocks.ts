@@ -5,7 +5,7 @@ import { INLINE_BYTES, writeEntries, writeValidity } from '../../duckdb/vector-m
 import { reserve } from '../../text/batch/batch';
 import { headerBytes, type Lane } from './block-format';
 import { widened } from './lanes';
-import { readInto, type Segment } from './shuffle-file';
+import type { RangeReader, Segment } from './shuffle-file';
 
 /** A batch takes no further block once its strings fill this much. */
 const BATCH_BYTES = 16 << 20;
@@ -28,6 +28,8 @@ interface Block {
 /** Reads some columns of the blocks in local segments, a batch at a time. */
 export class BlockReader {
   readonly #header: Int32Array;
+  /** The wanted columns, as runs of neighbours: the first of each, and the one after its last. */
+  readonly #stretches: [number, number][] = [];
   #lanes = new Uint8Array(0);
   #heap = new Uint8Array(0);
   #block: Block | undefined;
@@ -38,8 +40,14 @@ export class BlockReader {
     private readonly segments: readonly Segment[],
     private readonly types: readonly FlatType[],
     private readonly wanted: readonly number[],
+    private readonly files: RangeReader,
   ) {
     this.#header = new Int32Array(headerBytes(types) / 4);
+    for (const column of wanted.toSorted((a, b) => a - b)) {
+      const last = this.#stretches.at(-1);
+      if (last?.[1] === column) last[1]++;
+      else this.#stretches.push([column, column + 1]);
+    }
   }
 
   /** Writes the next batch into a vector for each wanted column, and gives its rows: none past the last. */
@@ -69,7 +77,7 @@ export class BlockReader {
         bytes += words[word];
       }
       this.#heap = reserve(this.#heap, bytes);
-      if (bytes > 0) readInto(this.#heap.subarray(0, bytes), path, place.heapAt);
+      if (bytes > 0) this.files.fill(this.#heap.subarray(0, bytes), path, place.heapAt);
       place.heapAt += bytes;
       writeEntries(
         vector,
@@ -87,7 +95,7 @@ export class BlockReader {
     if (this.#segment === this.segments.length) return undefined;
     const [{ path, start, end }, header] = [this.segments[this.#segment], this.#header];
     const lanesAt = (this.#position ?? start) + header.byteLength;
-    readInto(new Uint8Array(header.buffer), path, lanesAt - header.byteLength);
+    this.files.fill(new Uint8Array(header.buffer), path, lanesAt - header.byteLength);
 
     const rows = header[0];
     let [word, laneBytes, heapBytes] = [1 + this.types.length, 0, 0];
@@ -104,14 +112,11 @@ export class BlockReader {
     this.#position = lanesAt + laneBytes + heapBytes;
     if (this.#position >= end) [this.#segment, this.#position] = [this.#segment + 1, undefined];
 
-    // Only the stretch from the first wanted column to the last is read.
-    let [from, to] = [laneBytes, 0];
-    for (const column of this.wanted) {
-      from = Math.min(from, all[column].lanes[0].at);
-      to = Math.max(to, all[column + 1]?.lanes[0].at ?? laneBytes);
+    this.#lanes = reserve(this.#lanes, laneBytes);
+    for (const [first, past] of this.#stretches) {
+      const [from, to] = [all[first].lanes[0].at, all[past]?.lanes[0].at ?? laneBytes];
+      this.files.fill(this.#lanes.subarray(from, to), path, lanesAt + from);
     }
-    this.#lanes = reserve(this.#lanes, to);
-    if (from < to) readInto(this.#lanes.subarray(from, to), path, lanesAt + from);
     const columns = this.wanted.map((column) => ({ ...all[column], heapAt: lanesAt + laneBytes + all[column].heapAt }));
     return { path, rows, taken: 0, columns };
   }

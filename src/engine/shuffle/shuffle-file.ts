@@ -1,8 +1,6 @@
-import { randomUUID } from 'node:crypto';
-import { closeSync, createWriteStream, openSync, readSync, writeFileSync, writeSync } from 'node:fs';
-import { join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
+import { closeSync, openSync, readSync, writeFileSync, writeSync } from 'node:fs';
 import { AtlasError } from '../../errors';
+import { localCopy } from '../../formats/codecs/stored-bytes';
 import { isS3 } from '../../storage/paths';
 import { storageFor } from '../../storage/storage-for';
 
@@ -62,25 +60,30 @@ export async function findBuckets(path: string, [from, to]: [number, number]): P
 
 /** The segment as a local file of its own. */
 export async function copySegment({ path, start, end, rows }: Segment, scratch: string): Promise<Segment> {
-  const file = join(scratch, `${randomUUID()}.stage`);
-  await pipeline(await (await storageFor(path)).stream(path, { start, end }), createWriteStream(file));
+  const file = await localCopy(await (await storageFor(path)).stream(path, { start, end }), scratch);
   return { path: file, start: 0, end: end - start, rows };
 }
 
 export const localSegment = async (segment: Segment, scratch: string): Promise<Segment> =>
   isS3(segment.path) ? copySegment(segment, scratch) : segment;
 
-/** Fills `target` from a local file. */
-export function readInto(target: Uint8Array, path: string, position: number): Uint8Array {
-  const handle = openSync(path, 'r');
-  try {
+/** Reads ranges of local files, and keeps the last one open. */
+export class RangeReader {
+  #open: { path: string; handle: number } | undefined;
+
+  fill<Bytes extends Uint8Array>(target: Bytes, path: string, position: number): Bytes {
+    if (this.#open?.path !== path) this.close();
+    this.#open ??= { path, handle: openSync(path, 'r') };
     for (let at = 0; at < target.length; ) {
-      const read = readSync(handle, target, at, target.length - at, position + at);
+      const read = readSync(this.#open.handle, target, at, target.length - at, position + at);
       if (read === 0) throw new AtlasError('io_error', `The work file ${path} is cut short. Remove it, and run again.`);
       at += read;
     }
     return target;
-  } finally {
-    closeSync(handle);
+  }
+
+  close(): void {
+    if (this.#open) closeSync(this.#open.handle);
+    this.#open = undefined;
   }
 }

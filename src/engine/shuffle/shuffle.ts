@@ -11,7 +11,7 @@ import { inParallel } from '../../storage/in-parallel';
 import { ScalarFunctions, withCall } from '../bridge/scalar-functions';
 import { BucketWriter, type WriterLimits } from './bucket-writer';
 import { BlockReader } from './read-blocks';
-import { copySegment, findBuckets, localSegment, writeShuffleFile } from './shuffle-file';
+import { copySegment, findBuckets, localSegment, RangeReader, writeShuffleFile } from './shuffle-file';
 
 /*
  * Rows whose columns are all flat cross a shuffle as blocks, which cost little more than a copy of their memory. Others
@@ -106,11 +106,13 @@ export async function readShuffle(
   if (!types) return { from: parquetFiles(segments.map(({ path }) => path)), rows };
 
   let failure: unknown;
+  const ranges = new RangeReader();
+  db.onClose(() => ranges.close());
   const from = scannedTable(db, {
     columns: shuffle.columns,
     rows,
     scan(wanted) {
-      const reader = new BlockReader(segments, types, wanted);
+      const reader = new BlockReader(segments, types, wanted, ranges);
       return (vectors) => reader.write(vectors);
     },
     onError(error) {

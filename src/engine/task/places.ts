@@ -18,9 +18,11 @@ export async function placesOf<More = unknown>(query: string, db: Database, more
   });
 }
 
-/** The places of the first few rows of such a query, by file name and then by line. */
-export const firstPlaces = (query: string, db: Database): Promise<Place[]> =>
-  placesOf(`SELECT ${LOCATION} FROM (${query}) WHERE ${FILE} IS NOT NULL ORDER BY ALL LIMIT ${EXAMPLES}`, db);
+/** A query of the locations of the first few rows of such a query, by file name and then by line. */
+export const firstLocations = (query: string): string =>
+  `SELECT ${LOCATION} FROM (${query}) WHERE ${FILE} IS NOT NULL ORDER BY ALL LIMIT ${EXAMPLES}`;
+
+export const firstPlaces = (query: string, db: Database): Promise<Place[]> => placesOf(firstLocations(query), db);
 
 export function byPlace(a: Place, b: Place): number {
   if (a.file !== b.file) return a.file < b.file ? -1 : 1;

@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { createGunzip, createInflate } from 'node:zlib';
 import { type Chunks, discard } from './chunks';
 
-const CHUNK_BYTES = 256 << 10;
+/** Each chunk costs as much as unpacking 40 KB does. */
+const CHUNK_BYTES = 1 << 20;
 
 export async function* gunzip(source: Chunks): Chunks {
   const output = createGunzip({ chunkSize: CHUNK_BYTES });

@@ -65,7 +65,7 @@ export async function* storedBytes(path: string, range?: ByteRange): Chunks {
 }
 
 /** Writes bytes to a new file in a local folder. */
-export async function localCopy(bytes: Chunks, scratch: string): Promise<string> {
+export async function localCopy(bytes: AsyncIterable<Uint8Array>, scratch: string): Promise<string> {
   const local = join(scratch, randomUUID());
   await writeFile(local, bytes).catch((error) => {
     // A failed write does not say which file it was to.

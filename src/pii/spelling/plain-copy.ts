@@ -1,4 +1,4 @@
-import { reserve } from '../../text/batch/batch';
+import { copyBytes, reserve } from '../../text/batch/batch';
 
 /**
  * Reads the spelling that starts at `at`, if one does, and tells `copy` what it stands for. Returns where to go on.
@@ -8,6 +8,17 @@ export interface Decoder {
   signs: Uint8Array;
   begin(source: Uint8Array, start: number, end: number): void;
   read(copy: PlainCopy, at: number): number;
+}
+
+/** The place of the first byte from `at` that is among `signs`; `end` or more if none is. */
+function nextSign(signs: Uint8Array, source: Uint8Array, at: number, end: number): number {
+  while (
+    at + 4 <= end &&
+    (signs[source[at]] | signs[source[at + 1]] | signs[source[at + 2]] | signs[source[at + 3]]) === 0
+  )
+    at += 4;
+  while (at < end && signs[source[at]] === 0) at++;
+  return at;
 }
 
 /** A copy of some text with its escapes decoded, which knows where each of its bytes came from. */
@@ -30,7 +41,8 @@ export class PlainCopy {
     this.size = this.#used = 0;
     decoder.begin(source, start, end);
     const { signs } = decoder;
-    for (let at = start; at < end; ) at = signs[source[at]] === 1 ? decoder.read(this, at) : at + 1;
+    for (let at = nextSign(signs, source, start, end); at < end; )
+      at = nextSign(signs, source, decoder.read(this, at), end);
     if (this.#used > 0) this.#copyUpTo(end);
     return this.#used > 0;
   }
@@ -76,10 +88,7 @@ export class PlainCopy {
   }
 
   #copyUpTo(end: number): void {
-    const { bytes } = this;
-    const source = this.#source;
-    let size = this.size;
-    for (let at = this.#copied; at < end; at++) bytes[size++] = source[at];
-    this.size = size;
+    copyBytes(this.#source, this.#copied, end - this.#copied, this.bytes, this.size);
+    this.size += end - this.#copied;
   }
 }

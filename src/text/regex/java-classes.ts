@@ -71,17 +71,27 @@ function span(first: number, last: number): string {
   return units.toString('utf16le');
 }
 
-let everyCharacter: string[] | undefined;
+/** A class of nothing but listed characters below U+10000. It takes none from above, even if case is ignored. */
+const BASIC_CLASS = /^(?:[[\]\w -]|\\[tnr]|\\x\w\w|\\u\{\w{1,4}\})*$/;
+let basic: string[] | undefined;
+let higher: string | undefined;
+
+function charactersFor({ source }: RegExp): string[] {
+  basic ??= [span(0, 0xd7ff), span(0xe000, 0xffff)];
+  if (BASIC_CLASS.test(source)) return basic;
+  higher ??= span(0x10000, 0x10ffff);
+  return [...basic, higher];
+}
+
 const knownRanges = new Map<string, [number, number][]>();
 
 /** The code points of a JavaScript class, as inclusive ranges. */
 export function rangesOf(characterClass: RegExp): readonly [number, number][] {
   const known = knownRanges.get(String(characterClass));
   if (known) return known;
-  everyCharacter ??= [span(0, 0xd7ff), span(0xe000, 0xffff), span(0x10000, 0x10ffff)];
   const runs = new RegExp(`${characterClass.source}{1,4096}`, `g${characterClass.flags}`);
   const ranges: [number, number][] = [];
-  for (const [run] of everyCharacter.flatMap((text) => [...text.matchAll(runs)])) {
+  for (const [run] of charactersFor(characterClass).flatMap((text) => [...text.matchAll(runs)])) {
     const first = run.codePointAt(0) as number;
     const last = first + run.length / (first > 0xffff ? 2 : 1) - 1;
     const previous = ranges.at(-1);

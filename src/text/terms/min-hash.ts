@@ -1,4 +1,6 @@
-import { reserve, type Texts, type Tokens } from '../batch/batch';
+import { Arena } from '../batch/arena';
+import type { Texts, Tokens } from '../batch/batch';
+import { instantiate } from '../batch/wasm';
 
 /*
  * A text's signature is ASCII: a character for each of 256 minima over its shingles' hashes, and then a space and a hash
@@ -10,7 +12,6 @@ import { reserve, type Texts, type Tokens } from '../batch/batch';
  */
 export const MINIMA = 256;
 const BAND_CHARACTERS = 6;
-const SHINGLE_WORDS = 5;
 const SYMBOLS = 127;
 
 /** Texts are compared if they agree in all minima of at least one band. */
@@ -31,99 +32,49 @@ export function bandsFor(threshold: number): Bands {
 export const mostDifferences = (threshold: number): number =>
   Math.floor(MINIMA * (1 - threshold) * (1 - 1 / SYMBOLS) + 0.5);
 
-function mix(hash: number): number {
-  hash = Math.imul(hash ^ (hash >>> 16), 0x21f0aaad);
-  hash = Math.imul(hash ^ (hash >>> 15), 0x735a2d97);
-  return hash ^ (hash >>> 15);
+interface MinHash {
+  sign(
+    text: number,
+    starts: number,
+    ends: number,
+    words: number,
+    bands: number,
+    width: number,
+    hashes: number,
+    mixed: number,
+    out: number,
+  ): void;
 }
 
-const EMPTY = 0x7fffffff;
-const MULTIPLIER = 0x9e3779b1 | 0;
-
 export class MinHasher {
-  #hashes = new Int32Array(0);
-  #bytes = new Uint8Array(0);
-  readonly #minima = new Int32Array(MINIMA);
+  readonly #wasm = instantiate<MinHash>('min-hash');
+  readonly #arena = new Arena(this.#wasm.memory);
 
   constructor(private readonly bands: Bands) {}
 
   /** A signature for each row; null where it has no words. */
   sign(tokens: Tokens): Texts {
-    const { count, offsets } = tokens;
-    const length = MINIMA + this.bands.count * (1 + BAND_CHARACTERS);
+    const [{ count, offsets }, arena, bands] = [tokens, this.#arena, this.bands];
+    const [length, total] = [MINIMA + bands.count * (1 + BAND_CHARACTERS), offsets[count]];
+    arena.clear();
+    const [text, firsts, lasts] = [
+      arena.put(tokens.bytes),
+      arena.put(tokens.starts, total),
+      arena.put(tokens.ends, total),
+    ];
+    const [hashes, mixed] = [0, 1].map(() => arena.take(4 * Math.max(total, MINIMA)));
+    const out = arena.take(count * length);
     const [valid, starts, ends] = [new Uint8Array(count), new Int32Array(count), new Int32Array(count)];
-    this.#bytes = reserve(this.#bytes, count * length);
     for (let row = 0, at = 0; row < count; row++) {
+      const [first, words] = [4 * offsets[row], offsets[row + 1] - offsets[row]];
       starts[row] = at;
-      if (offsets[row + 1] > offsets[row]) {
-        this.#fill(this.#shingles(tokens, offsets[row], offsets[row + 1]));
-        this.#spell(at);
+      if (words > 0) {
+        this.#wasm.sign(text, firsts + first, lasts + first, words, bands.count, bands.width, hashes, mixed, out + at);
         valid[row] = 1;
         at += length;
       }
       ends[row] = at;
     }
-    return { kind: 'text', count, valid, bytes: this.#bytes, starts, ends };
-  }
-
-  /** Hashes the shingles of some tokens, and says how many there are. */
-  #shingles({ bytes, starts, ends }: Tokens, first: number, last: number): number {
-    const words = last - first;
-    this.#hashes = reserve(this.#hashes, words);
-    const hashes = this.#hashes;
-    for (let word = 0; word < words; word++) {
-      let hash = 0x811c9dc5 | 0;
-      for (let at = starts[first + word], end = ends[first + word]; at < end; at++)
-        hash = Math.imul(hash ^ bytes[at], 0x01000193);
-      hashes[word] = mix(hash);
-    }
-    const size = Math.min(words, SHINGLE_WORDS);
-    let [rolling, oldest] = [0, 1];
-    for (let word = 0; word < size - 1; word++) {
-      rolling = (Math.imul(rolling, MULTIPLIER) + hashes[word]) | 0;
-      oldest = Math.imul(oldest, MULTIPLIER);
-    }
-    for (let shingle = 0; shingle + size <= words; shingle++) {
-      const whole = (Math.imul(rolling, MULTIPLIER) + hashes[shingle + size - 1]) | 0;
-      rolling = (whole - Math.imul(hashes[shingle], oldest)) | 0;
-      hashes[shingle] = whole;
-    }
-    return words - size + 1;
-  }
-
-  /** A minimum is its round, and then 22 bits of a hash, so a later round fills only what is still empty. */
-  #fill(shingles: number): void {
-    const [hashes, minima] = [this.#hashes, this.#minima.fill(EMPTY)];
-    for (let round = 0, empty = MINIMA; empty > 0; round++) {
-      const [seed, high] = [Math.imul(round + 1, MULTIPLIER), round << 22];
-      // The last 256 rounds each send all shingles to one place, so that none stays empty.
-      const forced = round - MINIMA;
-      if (forced >= 0 && minima[forced] !== EMPTY) continue;
-      for (let shingle = 0; shingle < shingles; shingle++) {
-        const hash = mix(hashes[shingle] ^ seed);
-        const place = forced < 0 ? hash & (MINIMA - 1) : forced;
-        const held = minima[place];
-        const difference = (high | (hash >>> 10)) - held;
-        minima[place] = held + (difference & (difference >> 31));
-        empty -= +(held === EMPTY);
-      }
-    }
-  }
-
-  #spell(at: number): void {
-    const [bytes, minima, { count, width }] = [this.#bytes, this.#minima, this.bands];
-    for (let place = 0; place < MINIMA; place++) bytes[at++] = 1 + (((mix(minima[place]) >>> 8) * SYMBOLS) >>> 24);
-    for (let band = 0; band < count; band++) {
-      let [one, two] = [band, ~band];
-      for (let place = band * width; place < (band + 1) * width; place++) {
-        one = mix(one ^ minima[place]);
-        two = (Math.imul(two, MULTIPLIER) + one) | 0;
-      }
-      bytes[at++] = 32;
-      for (let shift = 0; shift < 3 * BAND_CHARACTERS; shift += 6) {
-        bytes[at++] = 48 + ((one >>> shift) & 63);
-        bytes[at++] = 48 + ((two >>> (shift + 14)) & 63);
-      }
-    }
+    return { kind: 'text', count, valid, bytes: arena.bytes(out, count * length), starts, ends };
   }
 }
