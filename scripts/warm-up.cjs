@@ -25,7 +25,7 @@ async function runJobs(folder) {
     const identity = load('src/runtime/runners/runner.js').localIdentity('inline');
     const request = { spec, input: join(folder, from), output: join(folder, to) };
     const { error } = await load('workflows/orchestrate.js').orchestrate(engine, request, identity);
-    if (error) throw new Error(`The build's trial job failed: ${error.message}`);
+    if (error) console.warn(`A trial job failed, so Atlas may start more slowly. ${error.message}`);
   }
   writeFileSync(join(folder, 'notes.jsonl'), `${JSON.stringify({ text })}\n`);
   writeFileSync(join(folder, 'notes.csv'), `id,text\n1,"${text}"\n`);

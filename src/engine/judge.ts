@@ -8,13 +8,12 @@ import { DEFAULT_MAX_PSI, psiOf } from '../report/drift';
 import { percent, whole } from '../report/numbers';
 import { joinPath } from '../storage/paths';
 import { storageFor } from '../storage/storage-for';
+import { sum } from '../sum';
 import type { Failing } from './duplicates';
 import { type Baseline, referenceOf } from './sidecars/baselines';
 import { byPlace, EXAMPLES } from './task/places';
 import type { FinishedTask } from './work/run-store';
 import { TASK_FILES } from './work/task-result';
-
-export const sum = (numbers: readonly number[]): number => numbers.reduce((total, number) => total + number, 0);
 
 const FIXES: Record<string, string> = {
   invalid_encoding: 'Set input.encoding if the file is not UTF-8; else fix it',

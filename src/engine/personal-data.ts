@@ -1,6 +1,6 @@
 import type { Manifest } from '../manifest';
 import { CUT_KEY } from '../pii/kinds';
-import { sum } from './judge';
+import { sum } from '../sum';
 import type { FinishedTask } from './work/run-store';
 
 /** Steps that sanitize the same column find the same things, which count once. */

@@ -2,7 +2,7 @@ import type { Manifest, RowCounts } from '../manifest';
 import { inputStage, lineTo, operationsTo } from '../plan/graph/lines';
 import { propertiesOf } from '../plan/graph/properties';
 import type { Operation, Plan } from '../plan/plan';
-import { sum } from './judge';
+import { sum } from '../sum';
 import type { FinishedTask } from './work/run-store';
 import type { Tallies } from './work/task-result';
 

@@ -1,6 +1,6 @@
 import { INTERNAL_PREFIX } from '../columns';
 
-/** Each row of the parts has a number of its own in this column: its part's number times 2^32, plus its place there. */
+/** Each row of Parquet parts has a number of its own in this column: its part's number times 2^32, plus its place there. */
 export const ROW_NUMBER = `${INTERNAL_PREFIX}number`;
 
 /** Makes a query of a table expression. */
@@ -15,7 +15,9 @@ export interface Parts {
   rows: number;
   /** Local copies of all files, for a merge whose work does not grow with the rows. */
   files(): Promise<string[]>;
-  /** The same, as a table expression. The files must be Parquet, as they must for the two below. */
+  /** The same parts, for files that are each one JSON object, and so one row. `columns` gives their types by name. */
+  fromJson(columns: Record<string, string>): Parts;
+  /** The files as a table expression. Unless they are `fromJson`, they must be Parquet, as they must for the two below. */
   whole(): Promise<string>;
   /** A table expression with the results of a query over each share of the parts. */
   inShares(query: QueryOf): Promise<string>;

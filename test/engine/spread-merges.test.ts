@@ -33,6 +33,8 @@ test('merges that workers share give what one worker gives', async () => {
       'split',
       'tokenize',
       { count_vectorize: { column: 'words', vocab_size: 50, min_df: 0.002 } },
+      'idf',
+      { target_encode: { columns: ['level', 'id'], target: 'pay', suffix: '_mean', key: ['big'] } },
       { index: { columns: ['level'], suffix: '_place', max_levels: 30 } },
       { bucketize: { columns: ['pay'], buckets: 10, suffix: '_decile' } },
       { impute: { columns: ['pay', 'big', 'level', 'empty'] } },

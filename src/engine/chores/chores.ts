@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { withWorkspace } from '../../duckdb/workspace';
 import type { Part } from '../../formats/output';
-import { sum } from '../../formats/scan/sequences';
 import { inParallel } from '../../storage/in-parallel';
 import { joinPath } from '../../storage/paths';
+import { sum } from '../../sum';
 import { partsByTarget } from '../commit/commit-request';
 import type { HeldFile } from '../commit/held/held-format';
 import type { Merged } from '../commit/target/publisher';

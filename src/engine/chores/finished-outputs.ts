@@ -1,8 +1,8 @@
 import type { Workspace } from '../../duckdb/workspace';
 import { namesCells } from '../../formats/output-targets';
-import { sum } from '../../formats/scan/sequences';
 import type { Manifest } from '../../manifest';
 import { inParallel } from '../../storage/in-parallel';
+import { sum } from '../../sum';
 import { type OutputCommit, partsByTarget } from '../commit/commit-request';
 import { countRemoved } from '../commit/count-removed';
 import { realPath } from '../commit/target/local-folders';

@@ -1,12 +1,12 @@
 import { addsToOutput, keepsRows } from '../../formats/output';
 import { knownTargets } from '../../formats/output-targets';
 import type { InputFile, Partition, Source } from '../../formats/scan/reader';
-import { sum } from '../../formats/scan/sequences';
 import type { Manifest } from '../../manifest';
 import { keyedSteps } from '../../plan/graph/lines';
 import type { Model } from '../../plan/model';
 import type { Plan } from '../../plan/plan';
 import { isS3 } from '../../storage/paths';
+import { sum } from '../../sum';
 import type { Intake } from '../work/intake';
 import { type Meaning, stateHash } from './carried-meaning';
 import { hashingWeight, withContent } from './content-hash';

@@ -4,7 +4,8 @@ import type { AddFile } from '../../formats/delta/delta-actions';
 import { filesHash } from '../../formats/delta/delta-changes';
 import { resolveUri } from '../../formats/delta/delta-log';
 import type { OutputPlan, Part } from '../../formats/output';
-import { runsOf, sum } from '../../formats/scan/sequences';
+import { runsOf } from '../../formats/scan/sequences';
+import { sum } from '../../sum';
 import { checkMode } from '../commit/target/check-mode';
 import { inspectTarget } from '../commit/target/inspect-target';
 

@@ -1,5 +1,5 @@
 import { INLINE_BYTES } from '../../duckdb/vector-memory';
-import { sum } from '../../formats/scan/sequences';
+import { sum } from '../../sum';
 import { copyBytes } from '../../text/batch/batch';
 import type { ColumnBuffer } from '../bridge/column-buffer';
 import { headerBytes } from './block-format';

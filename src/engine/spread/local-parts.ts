@@ -1,4 +1,5 @@
-import { parquetFiles } from '../../duckdb/sql';
+import { statSync } from 'node:fs';
+import { fileLiteral, literal, parquetFiles } from '../../duckdb/sql';
 import { type Parts, ROW_NUMBER } from '../../steps/parts';
 import { localCopies } from '../work/local-copies';
 
@@ -7,11 +8,22 @@ export interface Share {
   files: string[];
   first: number;
   where?: string;
+  /** The columns' types, if the parts are JSON. */
+  json?: Record<string, string>;
 }
 
-export async function tableOf({ files, first, where = 'true' }: Share, scratch: string): Promise<string> {
+function jsonFiles(files: readonly string[], columns: Record<string, string>): string {
+  const largest = files.reduce((most, file) => Math.max(most, statSync(file).size), 1 << 20);
+  const types = Object.entries(columns).map(([name, type]) => `${literal(name)}: ${literal(type)}`);
+  return `read_json([${files.map(fileLiteral).join(', ')}], columns = {${types.join(', ')}}, format = 'unstructured',
+    records = true, maximum_object_size = ${largest + 1024}, compression = 'uncompressed', hive_partitioning = false)`;
+}
+
+export async function tableOf({ files, first, where = 'true', json }: Share, scratch: string): Promise<string> {
+  const local = await localCopies(files, scratch);
+  if (json) return `(SELECT * FROM ${jsonFiles(local, json)})`;
   const number = `file_row_number + ((file_index::BIGINT + ${first}) << 32) AS ${ROW_NUMBER}`;
-  return `(SELECT *, ${number} FROM ${parquetFiles(await localCopies(files, scratch))} WHERE ${where})`;
+  return `(SELECT *, ${number} FROM ${parquetFiles(local)} WHERE ${where})`;
 }
 
 /** Parts that one worker merges by itself. */
@@ -25,6 +37,7 @@ export function localParts(all: Share, rows: number, scratch: string): Parts {
   return {
     rows,
     files,
+    fromJson: (json) => localParts({ ...all, json }, rows, scratch),
     whole,
     inShares: async (query) => `(${query(await whole())})`,
     byKeys: async (query, _keys, then) => `(${then(`(${query(await whole())})`)})`,

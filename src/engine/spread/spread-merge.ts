@@ -1,9 +1,9 @@
 import { parquetFiles } from '../../duckdb/sql';
 import { AtlasError } from '../../errors';
-import { sum } from '../../formats/scan/sequences';
 import { type Parts, Pending } from '../../steps/parts';
 import { inParallel } from '../../storage/in-parallel';
 import { joinPath } from '../../storage/paths';
+import { sum } from '../../sum';
 import { ChoreStore } from '../chores/chore-store';
 import { inShares } from '../merge/merge-plan';
 import type { Waiting } from '../protocol';
@@ -34,11 +34,9 @@ async function sharesOf({ storage }: RunStore, all: Share): Promise<Share[]> {
 export const partsHere =
   (scratch: string): PartsOf =>
   (name, tasks, where) =>
-    localParts(
-      allOf(name, tasks, where),
-      sum(tasks, ({ rows }) => rows.kept),
-      scratch,
-    );
+    localParts(allOf(name, tasks, where), rowsOf(tasks), scratch);
+
+const rowsOf = (tasks: readonly FinishedTask[]) => sum(tasks, ({ rows }) => rows.kept);
 
 function allOf(name: string, tasks: readonly FinishedTask[], where?: string): Share {
   const files = tasks.filter(({ files }) => files.includes(name)).map(({ folder }) => joinPath(folder, name));
@@ -68,20 +66,22 @@ export async function spreadMerge<T>(
     throw new Pending();
   }
 
-  const partsOf: PartsOf = (name, tasks, where) => {
-    const here = partsHere(scratch)(name, tasks, where);
+  function spread(all: Share, rows: number): Parts {
+    const here = localParts(all, rows, scratch);
     let divided: Promise<Share[]> | undefined;
     async function ask(request: Omit<Request, 'name'>, locally: () => Promise<string>): Promise<string> {
-      divided ??= sharesOf(store, allOf(name, tasks, where));
+      divided ??= sharesOf(store, all);
       return (await divided).length > 1 ? answer(await divided, request) : locally();
     }
     return {
       ...here,
+      fromJson: (json) => spread({ ...all, json }, rows),
       inShares: (query) => ask({ query: query(ROWS) }, () => here.inShares(query)),
       byKeys: (query, keys, then) =>
         ask({ query: query(ROWS), gathered: { keys, query: then(ROWS) } }, () => here.byKeys(query, keys, then)),
     };
-  };
+  }
+  const partsOf: PartsOf = (name, tasks, where) => spread(allOf(name, tasks, where), rowsOf(tasks));
 
   try {
     return { result: await merge(partsOf) };

@@ -1,9 +1,9 @@
 import { join } from 'node:path';
 import { literal, parquetFiles, STAGED_FORMAT } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
-import { sum } from '../../formats/scan/sequences';
 import type { Plan, Stage, TableFit } from '../../plan/plan';
 import { fitterOf } from '../../plan/step-of';
+import { sum } from '../../sum';
 import { readShuffle, writeApart, writeShuffle } from '../shuffle/shuffle';
 import { shuffleOf } from '../work/staged-rows';
 import { TASK_FILES } from '../work/task-result';

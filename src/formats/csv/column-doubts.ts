@@ -1,6 +1,6 @@
+import { sum } from '../../sum';
 import { isNumber, isTime } from '../scan/merge-columns';
 import type { FileOptions } from '../scan/reader';
-import { sum } from '../scan/sequences';
 import { AMOUNT, CODE, NUMBER, SHORT_YEAR } from './cell-facts';
 import type { FileColumn } from './cell-types';
 

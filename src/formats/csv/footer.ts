@@ -1,4 +1,4 @@
-import { sum } from '../scan/sequences';
+import { sum } from '../../sum';
 import { type Block, type Blocks, MOST_ROW_BYTES } from '../scan/text/cut-blocks';
 import type { Ending } from '../scan/text/text-format';
 import { isNumberOrDate } from './note-cell';

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { type Column, findColumn } from '../../columns';
 import { parquetFiles } from '../../duckdb/sql';
 import { inParallel } from '../../storage/in-parallel';
+import { sum } from '../../sum';
 import { localInput } from '../codecs/stored-bytes';
 import { ignoreCorrupt } from '../corrupt-file';
 import { isAmong, warnOfRenames } from '../scan/column-names';
@@ -19,7 +20,7 @@ import {
   type SurveyContext,
   wholeFile,
 } from '../scan/reader';
-import { runsOf, sum } from '../scan/sequences';
+import { runsOf } from '../scan/sequences';
 import { chunkRanges, type ParquetColumn, readFooters, readRowGroups } from './footers';
 import { fetchRanges, isRemote, localFooter } from './local-parquet';
 

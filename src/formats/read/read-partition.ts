@@ -2,9 +2,9 @@ import { INTERNAL_PREFIX } from '../../columns';
 import { QueryError } from '../../duckdb/database';
 import { identifier } from '../../duckdb/sql';
 import type { Workspace } from '../../duckdb/workspace';
+import { sum } from '../../sum';
 import { type InputPartition, LOCATION_COLUMNS, type PartitionRows, type ReadRequest, type Rejection } from '../input';
 import { type Partition, POSITIONS_PER_PIECE } from '../scan/reader';
-import { sum } from '../scan/sequences';
 import { blameFile, byPiece, inSequence, selectRows } from './partition-query';
 
 const MOST_WARNINGS = 20;

@@ -1,11 +1,11 @@
 import { SpecError } from '../../errors';
 import { inParallel } from '../../storage/in-parallel';
+import { sum } from '../../sum';
 import { plainPath } from '../codecs/codec-table';
 import { limitExpansion } from '../codecs/expansion';
 import { entriesOf, isZip, memberPath } from '../codecs/stored-bytes';
 import type { InputOptions } from '../input-options';
 import type { InputFile, Source } from '../scan/reader';
-import { sum } from '../scan/sequences';
 import { chooseFormat } from './choose-format';
 import { isHidden } from './list-files';
 import { readerFor } from './readers';

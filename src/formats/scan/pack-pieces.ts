@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
+import { sum } from '../../sum';
 import { type InputFile, type Piece, wholeFile } from './reader';
-import { runsOf, sum } from './sequences';
+import { runsOf } from './sequences';
 
 /** Keeps a partition's description small, and its positions within a double. */
 const MOST_FILES = 2000;

@@ -33,6 +33,3 @@ export function runsOf<T>(items: readonly T[], keyOf: (item: T, index: number) =
   }
   return runs;
 }
-
-export const sum = <T>(items: readonly T[], amount: (item: T) => number): number =>
-  items.reduce((total, item) => total + amount(item), 0);

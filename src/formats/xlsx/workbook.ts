@@ -1,10 +1,10 @@
 import { posix } from 'node:path';
+import { sum } from '../../sum';
 import { joinChunks, oneChunk } from '../codecs/chunks';
 import { limitExpansion } from '../codecs/expansion';
 import { unpackedBytes } from '../codecs/unpacked-bytes';
 import { openZip } from '../codecs/zip-archive';
 import { unsupportedFile } from '../corrupt-file';
-import { sum } from '../scan/sequences';
 import { type Shown, shownAs } from './number-formats';
 import { RichText, readXml, type XmlListener } from './xml-parts';
 

@@ -1,10 +1,12 @@
-import { readFile, writeFile } from 'node:fs/promises';
+import { writeFile } from 'node:fs/promises';
 import { z } from 'zod';
+import type { Database } from '../../duckdb/database';
 import { DataError } from '../../errors';
 import type { Vectors } from '../../text/batch/batch';
 import { type Frequencies, FrequencyCounter, idfScaler } from '../../text/terms/document-frequencies';
 import { fittedStep } from '../kernel-step';
 import { reads, writes } from '../options';
+import type { Parts } from '../parts';
 
 const state = z
   .strictObject({
@@ -27,6 +29,32 @@ function counterFor(column: string, counter: FrequencyCounter | undefined, size:
   if (!counter || counter.size === size) return counter ?? new FrequencyCounter(size);
   const sizes = `${Math.min(size, counter.size)} and ${Math.max(size, counter.size)}`;
   throw new DataError('vector_size', `Vectors must have one size, but "${column}" has sizes ${sizes}.`);
+}
+
+/** Each part is a task's `Frequencies`, or null if it had no vector. */
+async function mergedFrequencies(column: string, parts: Parts, db: Database): Promise<Frequencies> {
+  const none = { size: 0, documents: 0, indices: [], frequencies: [] };
+  if (parts.rows === 0) return none;
+  // The rows with no index count the documents.
+  const counts = await parts
+    .fromJson({ size: 'INTEGER', documents: 'DOUBLE', indices: 'INTEGER[]', frequencies: 'DOUBLE[]' })
+    .inShares(
+      (rows) => `SELECT size, i, sum(n) AS n
+      FROM (SELECT size, unnest(list_append(indices, NULL)) AS i, unnest(list_append(frequencies, documents)) AS n FROM ${rows})
+      WHERE size IS NOT NULL GROUP BY size, i`,
+    );
+  const pieces = await db.rows<{ json: string }>(
+    `SELECT to_json({size: size, documents: coalesce(sum(n) FILTER (i IS NULL), 0),
+       indices: coalesce(list(i) FILTER (i IS NOT NULL), []), frequencies: list(n)}) AS json
+     FROM (SELECT size, i, sum(n) AS n FROM ${counts} GROUP BY size, i) GROUP BY size, i >> 16 ORDER BY size`,
+  );
+  let counter: FrequencyCounter | undefined;
+  for (const { json } of pieces) {
+    const piece: Frequencies = JSON.parse(json);
+    counter = counterFor(column, counter, piece.size);
+    counter.merge(piece);
+  }
+  return counter?.result() ?? none;
 }
 
 export const idf = fittedStep({
@@ -54,15 +82,8 @@ export const idf = fittedStep({
     };
   },
 
-  async finish({ column }, parts, { warn }) {
-    let counter: FrequencyCounter | undefined;
-    for (const file of await parts.files()) {
-      const part: Frequencies | null = JSON.parse(await readFile(file, 'utf8'));
-      if (!part) continue;
-      counter = counterFor(column, counter, part.size);
-      counter.merge(part);
-    }
-    const learnt = (counter ?? new FrequencyCounter(0)).result();
+  async finish({ column }, parts, { db, warn }) {
+    const learnt = await mergedFrequencies(column, parts, db);
     if (learnt.documents === 0) warn(`There were no rows of "${column}" to learn from, so every weight is 0.`);
     return learnt;
   },

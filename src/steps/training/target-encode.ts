@@ -4,6 +4,7 @@ import { DataError, SchemaError } from '../../errors';
 import type { Ints, Texts } from '../../text/batch/batch';
 import { fitter } from '../fitter';
 import { columnName } from '../options';
+import { mergeEach } from '../parts';
 import { fromUnits, inUnits } from '../statistics/moments';
 import { tableStep } from '../table-step';
 import { columnsOf, eachColumn, forEachColumn, someColumns, writeEach } from './columns';
@@ -71,13 +72,14 @@ const fit = fitter<Params, { columns: Encoding[] }>({
     });
   },
   async merge({ params, inputs }, parts, { db, warn }) {
-    const columns: Encoding[] = [];
-    for (const [place, { name }] of inputs.slice(0, -2).entries()) {
-      const exact = `SELECT level, fold, power, sum(n) AS n, sum(units) AS units FROM ${await parts.whole()} WHERE place = ${place} GROUP BY ALL`;
-      const cells = await db.rows<Cell>(
-        `SELECT level, fold, sum(n)::DOUBLE AS count, sum(${fromUnits('units')} ORDER BY power) AS sum
-         FROM (${exact}) GROUP BY level, fold ORDER BY level, fold`,
+    const columns = await mergeEach(inputs.slice(0, -2), async ({ name }, place) => {
+      const totals = await parts.byKeys(
+        (rows) => `SELECT level, fold, power, n, units FROM ${rows} WHERE place = ${place}`,
+        ['level'],
+        (rows) => `SELECT level, fold, sum(n)::DOUBLE AS count, sum(${fromUnits('units')} ORDER BY power) AS sum
+          FROM (SELECT level, fold, power, sum(n) AS n, sum(units) AS units FROM ${rows} GROUP BY ALL) GROUP BY level, fold`,
       );
+      const cells = await db.rows<Cell>(`FROM ${totals} ORDER BY level, fold`);
       if (cells.length === 0)
         throw new DataError('no_training_rows', `the target "${inputs.at(-2)?.name}" is null in every training row.`);
       if (isDegenerate(cells)) {
@@ -85,8 +87,8 @@ const fit = fitter<Params, { columns: Encoding[] }>({
           `all training rows of each level of "${name}" are in one fold, so they learn nothing of it. Give a \`key\` that tells rows apart.`,
         );
       }
-      columns.push(encodingOf(cells, params));
-    }
+      return encodingOf(cells, params);
+    });
     return { columns };
   },
   keep: ({ columns }) => ({ columns: columns.map(({ levels, values }) => ({ levels, values })) }),

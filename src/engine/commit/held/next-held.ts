@@ -1,5 +1,5 @@
 import { findColumn } from '../../../columns';
-import { sum } from '../../../formats/scan/sequences';
+import { sum } from '../../../sum';
 import { checkBasis } from './check-basis';
 import { findJob, type Head, type HeldChange, type HeldJob, type List, type Move, type Segment } from './held-format';
 import { hashOf, headName, pointerTo, revisionOf } from './pointer';
