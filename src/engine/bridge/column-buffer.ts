@@ -70,9 +70,22 @@ export class ColumnBuffer {
     this.heapBytes += bytes.length;
   }
 
-  /** Writes these rows into a vector. -1 gives a null. */
+  /** Makes these rows its rows. -1 gives a null. */
+  reorder(rows: Int32Array): void {
+    [this.words, this.valid] = this.#pick(rows);
+    this.rows = rows.length;
+  }
+
+  /** Writes these rows into a vector. */
   write(vector: duckdb.Vector, rows: Int32Array): void {
-    const [{ words, valid, type }, count, width] = [this, rows.length, this.type.words];
+    const [picked, present] = this.#pick(rows);
+    if (this.type.isString) writeEntries(vector, 0, new Uint32Array(picked.buffer), this.#joined(picked));
+    else writeWords(vector, 0, this.type, picked);
+    writeValidity(vector, 0, present, rows.length);
+  }
+
+  #pick(rows: Int32Array): [words: Int32Array<ArrayBuffer>, valid: Uint8Array] {
+    const [{ words, valid }, count, width] = [this, rows.length, this.type.words];
     const [picked, present] = [new Int32Array(count * width), new Uint8Array(count)];
     for (let i = 0; i < count; i++) present[i] = ~rows[i] >>> 31;
     if (valid) for (let i = 0; i < count; i++) present[i] &= valid[Math.max(0, rows[i])];
@@ -83,9 +96,7 @@ export class ColumnBuffer {
         picked[i * width + word] = words[(rows[i] & ~isMissing) * width + word] & ~isMissing;
       }
     }
-    if (type.isString) writeEntries(vector, 0, new Uint32Array(picked.buffer), this.#joined(picked));
-    else writeWords(vector, 0, type, picked);
-    writeValidity(vector, 0, present, count);
+    return [picked, present];
   }
 
   /** The long strings of some entries, back to back. The entries then point there. */

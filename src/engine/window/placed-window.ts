@@ -165,6 +165,8 @@ export async function placeWindow(window: Window, source: string, inOrder: boole
   const [places, { values }] = [placesOf(calls, gathered, Boolean(order?.by.length)), gathered];
 
   const shifts = calls.filter(isShift);
+  // Between two batches, the values would leave the processor's cache.
+  for (const [index, shift] of shifts.entries()) values[index].reorder(places[calls.indexOf(shift)]);
   const name = context.functions.define(
     ['int'],
     [...calls.map(() => 'int' as const), ...shifts],
@@ -174,7 +176,7 @@ export async function placeWindow(window: Window, source: string, inOrder: boole
         const all = places[index];
         for (let row = 0; row < count; row++) found[row] = all[numbers[row]];
         writeArray(outputs[index], 0, found, count);
-        if (isShift(call)) values[shifts.indexOf(call)].write(outputs[calls.length + shifts.indexOf(call)], found);
+        if (isShift(call)) values[shifts.indexOf(call)].write(outputs[calls.length + shifts.indexOf(call)], numbers);
       }
     },
   );
