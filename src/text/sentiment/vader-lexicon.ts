@@ -11,6 +11,8 @@ const RULE_WORDS = 'no or nor kind of but least at very never so this without do
 export interface VaderLexicon {
   /** Lower-case words. */
   words: TermTable;
+  /** 1 at the `sketchOf` each word; most other words are told apart by it, at less cost than a search. */
+  sketches: Uint8Array;
   /** `NEGATING` and `SCORED`, where they hold. */
   bits: Uint8Array;
   /** NaN for a word that is not in the lexicon. */
@@ -31,6 +33,15 @@ export interface VaderLexicon {
 export const phraseKey = (first: number, second: number, third = OTHER): number =>
   (first * 65536 + second) * 65536 + third;
 
+const SKETCH_BITS = 17;
+
+/** A hash of a word's length and four of its bytes, whatever their ASCII case. It needs no loop. */
+export function sketchOf(bytes: Uint8Array, start: number, end: number): number {
+  const quarter = (end - start + 1) >> 2;
+  const four = bytes[start] | (bytes[start + quarter] << 8) | (bytes[end - 1 - quarter] << 16) | (bytes[end - 1] << 24);
+  return Math.imul((four | 0x20202020) + Math.imul(end - start, 0x3d4d51cb), 0x9e3779b1) >>> (32 - SKETCH_BITS);
+}
+
 let loaded: VaderLexicon | undefined;
 
 export function vaderLexicon(): VaderLexicon {
@@ -44,6 +55,9 @@ function load(): VaderLexicon {
   const negations = wordList('vader/negations.txt');
   const phraseWords = [...boosters, ...specialCases].flatMap(([phrase]) => phrase.split(' '));
   const words = TermTable.of(['', ...lexicon.map(([word]) => word), ...phraseWords, ...negations, ...RULE_WORDS]);
+
+  const sketches = new Uint8Array(2 ** SKETCH_BITS);
+  for (let id = 1; id < words.size; id++) sketches[sketchOf(words.bytes, words.offsets[id], words.offsets[id + 1])] = 1;
 
   const valences = new Float64Array(words.size).fill(Number.NaN);
   for (const [line, [, valence]] of lexicon.entries()) valences[line + 1] = Number(valence);
@@ -65,6 +79,7 @@ function load(): VaderLexicon {
   };
   return {
     words,
+    sketches,
     bits,
     valences,
     boosts,

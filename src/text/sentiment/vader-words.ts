@@ -14,7 +14,7 @@ import {
   UPPER,
   WIDE,
 } from './vader-layout';
-import { OTHER, type VaderLexicon } from './vader-lexicon';
+import { OTHER, sketchOf, type VaderLexicon } from './vader-lexicon';
 
 export const TRAITS = Uint8Array.from({ length: 256 }, (_, byte) => {
   const char = String.fromCharCode(byte);
@@ -110,7 +110,7 @@ export class VaderWords {
         to = end;
       }
     }
-    const { words, bits } = this.lexicon;
+    const { words, sketches, bits } = this.lexicon;
     let id: number;
     let shouted = (traits & (UPPER | LOWER)) === UPPER;
     if (traits & WIDE) {
@@ -118,7 +118,8 @@ export class VaderWords {
       const lower = Buffer.from(word.toLowerCase());
       id = words.find(lower, 0, lower.length);
       shouted = isUpper(word);
-    } else {
+    } else if (sketches[sketchOf(bytes, from, to)] === 0) id = OTHER;
+    else {
       this.#lower = reserve(this.#lower, to - from);
       const lower = this.#lower;
       for (let at = from; at < to; at++) lower[at - from] = bytes[at] | ((TRAITS[bytes[at]] & UPPER) << 4);
