@@ -1,12 +1,8 @@
 // Lower-casing and counting over a window of rows; src/text/batch/row-windows.ts describes the arguments.
-import { bitsBefore, bitsOf, byteAt, within } from './lib/blocks';
+import { bitsBefore, bitsOf, byteAt, lowerAscii, within } from './lib/blocks';
 
 /** İ, its first byte lowest: the only character whose lower case is two. */
 const DOTTED_CAPITAL_I: u16 = 0xb0c4;
-
-function lowerAscii(bytes: v128): v128 {
-  return v128.or(bytes, v128.and(within(bytes, 0x41, 0x5a), i8x16.splat(0x20)));
-}
 
 /** Sets the top bit of the lanes that start a character of several bytes: those whose top two bits are set. */
 function leads(bytes: v128): v128 {

@@ -21,7 +21,7 @@ import {
   UPPER,
   WIDE,
 } from '../src/text/sentiment/vader-layout';
-import { byteAt, within } from './lib/blocks';
+import { byteAt, lowerAscii } from './lib/blocks';
 import { item, prefixMask, setItem } from './lib/loads';
 
 function traitsAt(at: u32): i32 {
@@ -30,8 +30,7 @@ function traitsAt(at: u32): i32 {
 
 /** The first `length` of the 16 bytes at `at` in lower case, and then zeros. */
 function lowered(at: u32, length: i32): v128 {
-  const bytes = v128.and(v128.load(at), v128.load(prefixMask(length)));
-  return v128.or(bytes, v128.and(within(bytes, 0x41, 0x5a), i8x16.splat(0x20)));
+  return lowerAscii(v128.and(v128.load(at), v128.load(prefixMask(length))));
 }
 
 /** A word's id and the bits that the lexicon gives it; 0 if it has none. */

@@ -8,6 +8,10 @@ function within(bytes: v128, low: u8, high: u8): v128 {
   return i8x16.lt_s(i8x16.add(bytes, i8x16.splat(<i8>(128 - low))), i8x16.splat(<i8>(high - low - 127)));
 }
 
+function lowerAscii(bytes: v128): v128 {
+  return v128.or(bytes, v128.and(within(bytes, 0x41, 0x5a), i8x16.splat(0x20)));
+}
+
 /** The top bit of each of 64 lanes. */
 function bitsOf(a: v128, b: v128, c: v128, d: v128): u64 {
   const low = <u32>(i8x16.bitmask(a) | (i8x16.bitmask(b) << 16));
@@ -37,4 +41,4 @@ function isHex(byte: u32): bool {
 }
 
 // Exported in a list, as the compiler warns of any `export function` that passes vectors.
-export { bitsBefore, bitsOf, byteAt, isDigit, isHex, isLetter, within };
+export { bitsBefore, bitsOf, byteAt, isDigit, isHex, isLetter, lowerAscii, within };

@@ -26,8 +26,8 @@ export class StageQuery {
   /** Whether a window to come wants each row's `ROW`, and whether `#query` still has it. */
   #wantsNumbers = false;
   #isNumbered = false;
-  /** A collation changes which texts are equal, and neither their bytes nor their sort keys would show it. */
-  #isCollated = false;
+  /** Whether costly formulas get the results for their common values ready. */
+  #samples = false;
   /** The rows that the stage began with. */
   readonly #input: Source;
 
@@ -46,8 +46,11 @@ export class StageQuery {
   /** The query must be run exactly once if its rows are to be `counted`. */
   async build(operations: readonly Operation[], wanted: readonly string[], counted = false): Promise<string> {
     const windows = operations.filter((operation) => operation.kind === 'window');
-    this.#isCollated = /\bcollate\b/i.test(JSON.stringify(operations));
-    this.#wantsNumbers = windows.some(isPlaced) && !this.#isCollated;
+    // A collation changes which texts are equal, and neither their bytes nor their sort keys would show it.
+    const isCollated = () => /\bcollate\b/i.test(JSON.stringify(operations));
+    this.#wantsNumbers = windows.some(isPlaced) && !isCollated();
+    this.#samples =
+      operations.some((operation) => operation.kind === 'compute' && operation.formula.costly) && !isCollated();
     this.#readFrom(this.#source as Source);
     for (let index = 0; index < operations.length; ) {
       const kernels: OpenKernel[] = [];
@@ -76,7 +79,7 @@ export class StageQuery {
     switch (operation.kind) {
       case 'compute': {
         const [{ formula, writes }, { query, fields }] = [operation, this.#input];
-        const isSampled = formula.costly && !this.#isCollated && fields.includes(formula.reads[0]);
+        const isSampled = this.#samples && formula.costly && fields.includes(formula.reads[0]);
         return this.#extend([isSampled ? await withCommonResults(formula, query, this.context.db) : formula], writes);
       }
       case 'window':
